@@ -1,0 +1,202 @@
+import { checkInteger } from '../checks.js';
+import { PartwiseError } from '../errors.js';
+import { checkCell, DenseMatrix, type MatrixNames } from './dense.js';
+
+/** Compressed sparse rows: row i owns the entries rowStarts[i] … rowStarts[i + 1] − 1, in rising column order. */
+export interface CompressedRows {
+  readonly rows: number;
+  readonly columns: number;
+  readonly rowStarts: Int32Array;
+  readonly columnIndices: Int32Array;
+  readonly values: Float64Array;
+}
+
+/** A float64 matrix that stores only some of its cells; the others are zero. */
+export class SparseMatrix implements CompressedRows, MatrixNames {
+  readonly rows: number;
+  readonly columns: number;
+  readonly rowStarts: Int32Array;
+  readonly columnIndices: Int32Array;
+  readonly values: Float64Array;
+  declare readonly rowNames?: readonly string[];
+  declare readonly columnNames?: readonly string[];
+
+  private constructor(parts: CompressedRows, names?: MatrixNames) {
+    this.rows = parts.rows;
+    this.columns = parts.columns;
+    this.rowStarts = parts.rowStarts;
+    this.columnIndices = parts.columnIndices;
+    this.values = parts.values;
+    if (names?.rowNames) this.rowNames = names.rowNames;
+    if (names?.columnNames) this.columnNames = names.columnNames;
+  }
+
+  /** @internal Wraps well-formed arrays without copying or checking them. */
+  static wrap(parts: CompressedRows, names?: MatrixNames): SparseMatrix {
+    return new SparseMatrix(parts, names);
+  }
+
+  /** The matrix with `values[e]` in cell (`i[e]`, `j[e]`), counting from 0. Repeated cells add up. */
+  static fromTriplets(
+    rows: number,
+    columns: number,
+    i: ArrayLike<number>,
+    j: ArrayLike<number>,
+    values: ArrayLike<number>,
+  ): SparseMatrix {
+    checkTriplets(rows, columns, i, j, values);
+    // Grouping by column and then transposing is a counting sort by (row, column).
+    const byColumn = groupBy(columns, rows, j, i, values);
+    return new SparseMatrix(addRepeatedCells(transposeRows(byColumn)));
+  }
+
+  /** The nonzero cells of a dense matrix. */
+  static fromDense(matrix: DenseMatrix): SparseMatrix {
+    const { rows, columns, data } = matrix;
+    let count = 0;
+    for (let cell = 0; cell < data.length; cell++) if (data[cell] !== 0) count++;
+    const parts = emptyRows(rows, columns, count);
+    for (let i = 0, entry = 0; i < rows; i++) {
+      for (let j = 0; j < columns; j++) {
+        if (data[i * columns + j] === 0) continue;
+        parts.columnIndices[entry] = j;
+        parts.values[entry++] = data[i * columns + j];
+      }
+      parts.rowStarts[i + 1] = entry;
+    }
+    return new SparseMatrix(parts, matrix);
+  }
+
+  get(i: number, j: number): number {
+    checkCell(this, i, j);
+    let [low, high] = [this.rowStarts[i], this.rowStarts[i + 1]];
+    while (low < high) {
+      const middle = (low + high) >>> 1;
+      if (this.columnIndices[middle] === j) return this.values[middle];
+      if (this.columnIndices[middle] < j) low = middle + 1;
+      else high = middle;
+    }
+    return 0;
+  }
+
+  transpose(): SparseMatrix {
+    return new SparseMatrix(transposeRows(this), { rowNames: this.columnNames, columnNames: this.rowNames });
+  }
+
+  /** The same cells, each holding `change(value, i, j)`. */
+  mapStored(change: (value: number, i: number, j: number) => number): SparseMatrix {
+    const values = new Float64Array(this.values.length);
+    for (let i = 0; i < this.rows; i++) {
+      for (let entry = this.rowStarts[i]; entry < this.rowStarts[i + 1]; entry++) {
+        values[entry] = change(this.values[entry], i, this.columnIndices[entry]);
+      }
+    }
+    return new SparseMatrix({ ...this, values }, this);
+  }
+
+  toDense(): DenseMatrix {
+    const data = new Float64Array(this.rows * this.columns);
+    for (let i = 0; i < this.rows; i++) {
+      for (let entry = this.rowStarts[i]; entry < this.rowStarts[i + 1]; entry++) {
+        data[i * this.columns + this.columnIndices[entry]] = this.values[entry];
+      }
+    }
+    return new DenseMatrix(this.rows, this.columns, data, this);
+  }
+
+  to2DArray(): number[][] {
+    return this.toDense().to2DArray();
+  }
+}
+
+function checkTriplets(
+  rows: number,
+  columns: number,
+  i: ArrayLike<number>,
+  j: ArrayLike<number>,
+  values: ArrayLike<number>,
+): void {
+  checkInteger('The number of rows of a sparse matrix', rows, 0, 'shape');
+  checkInteger('The number of columns of a sparse matrix', columns, 0, 'shape');
+  if (i?.length === undefined || i.length !== j?.length || i.length !== values?.length) {
+    const lengths = `${i?.length}, ${j?.length} and ${values?.length}`;
+    throw new PartwiseError(
+      'shape',
+      `fromTriplets needs i, j and values of one length, but their lengths are ${lengths}.`,
+    );
+  }
+  const shape = { rows, columns };
+  for (let entry = 0; entry < i.length; entry++) {
+    checkCell(shape, i[entry], j[entry]);
+    if (typeof values[entry] !== 'number') {
+      throw new PartwiseError(
+        'value',
+        `fromTriplets needs numbers, but values[${entry}] is of type ${typeof values[entry]}.`,
+      );
+    }
+  }
+}
+
+function emptyRows(rows: number, columns: number, entries: number): CompressedRows {
+  const rowStarts = new Int32Array(rows + 1);
+  return { rows, columns, rowStarts, columnIndices: new Int32Array(entries), values: new Float64Array(entries) };
+}
+
+/** Arrays with room for the entries of each row, and the position of each row's first entry. */
+function countRows(rows: number, columns: number, rowOf: ArrayLike<number>): [CompressedRows, Int32Array] {
+  const parts = emptyRows(rows, columns, rowOf.length);
+  const { rowStarts } = parts;
+  for (let entry = 0; entry < rowOf.length; entry++) rowStarts[rowOf[entry] + 1]++;
+  for (let i = 0; i < rows; i++) rowStarts[i + 1] += rowStarts[i];
+  return [parts, rowStarts.slice(0, rows)];
+}
+
+function groupBy(
+  rows: number,
+  columns: number,
+  i: ArrayLike<number>,
+  j: ArrayLike<number>,
+  values: ArrayLike<number>,
+): CompressedRows {
+  const [parts, next] = countRows(rows, columns, i);
+  for (let entry = 0; entry < i.length; entry++) {
+    const place = next[i[entry]]++;
+    parts.columnIndices[place] = j[entry];
+    parts.values[place] = values[entry];
+  }
+  return parts;
+}
+
+function transposeRows({ rows, columns, rowStarts, columnIndices, values }: CompressedRows): CompressedRows {
+  const [parts, next] = countRows(columns, rows, columnIndices);
+  for (let i = 0; i < rows; i++) {
+    for (let entry = rowStarts[i]; entry < rowStarts[i + 1]; entry++) {
+      const place = next[columnIndices[entry]]++;
+      parts.columnIndices[place] = i;
+      parts.values[place] = values[entry];
+    }
+  }
+  return parts;
+}
+
+function addRepeatedCells({ rows, columns, rowStarts, columnIndices, values }: CompressedRows): CompressedRows {
+  const starts = new Int32Array(rows + 1);
+  let kept = 0;
+  for (let i = 0; i < rows; i++) {
+    for (let entry = rowStarts[i]; entry < rowStarts[i + 1]; entry++) {
+      if (kept > starts[i] && columnIndices[kept - 1] === columnIndices[entry]) values[kept - 1] += values[entry];
+      else {
+        columnIndices[kept] = columnIndices[entry];
+        values[kept++] = values[entry];
+      }
+    }
+    starts[i + 1] = kept;
+  }
+  return {
+    rows,
+    columns,
+    rowStarts: starts,
+    columnIndices: columnIndices.subarray(0, kept),
+    values: values.subarray(0, kept),
+  };
+}

@@ -1,0 +1,26 @@
+/** What went wrong, for programs. A code keeps its meaning in every release; messages may be reworded. */
+export type ErrorCode =
+  | 'shape'
+  | 'name'
+  | 'value'
+  | 'option'
+  | 'syntax'
+  | 'domain'
+  | 'solver'
+  | 'diverged'
+  | 'memory'
+  | 'backend'
+  | 'file'
+  | 'limit'
+  | 'unsupported';
+
+/** Every error that Partwise raises. The message names the term, the rule broken, what was seen and a way forward. */
+export class PartwiseError extends Error {
+  override readonly name: string = 'PartwiseError';
+  readonly code: ErrorCode;
+
+  constructor(code: ErrorCode, message: string, options?: { cause?: unknown }) {
+    super(message, options);
+    this.code = code;
+  }
+}
