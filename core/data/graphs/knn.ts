@@ -1,0 +1,69 @@
+import { checkChoice, checkNumber, checkOptions } from '../../checks.js';
+import { PartwiseError } from '../../errors.js';
+import { rowDot } from '../linalg/rows.js';
+import { normalizeInPlace } from '../linalg/vectors.js';
+import { type Matrix, type MatrixLike, toFiniteMatrix } from '../matrix.js';
+import { SparseMatrix } from '../sparse.js';
+import { type Neighbors, nearestNeighbors } from './nearest-neighbors.js';
+
+/** The options of {@link knnGraph}. */
+export interface KnnGraphOptions {
+  /** How many nearest samples each sample is joined to. The default is 5. */
+  readonly neighbors?: number;
+  /** An edge weighs 1 (`'binary'`, the default), exp(−‖x − y‖² / sigma) (`'heat'`), or ⟨x, y⟩ (`'dot'`). */
+  readonly weighting?: 'binary' | 'heat' | 'dot';
+  /** Only for `'heat'`. The default is the mean squared distance from a sample to its nearest neighbours. */
+  readonly sigma?: number;
+}
+
+/**
+ * The nearest-neighbour graph of the rows of X, as a symmetric matrix with a zero diagonal. Two samples are joined when
+ * either is among the Euclidean-nearest of the other; ties go to the lower index. The search is exact, its memory
+ * follows the data, and sparse data stays sparse.
+ */
+export function knnGraph(X: MatrixLike, options: KnnGraphOptions = {}): SparseMatrix {
+  checkOptions('knnGraph', options, ['neighbors', 'weighting', 'sigma']);
+  const { neighbors = 5, weighting = 'binary', sigma } = options;
+  checkChoice('The weighting of knnGraph', weighting, ['binary', 'heat', 'dot']);
+  if (sigma !== undefined) {
+    checkNumber('The sigma of knnGraph', sigma, 'positive');
+    if (weighting !== 'heat') {
+      throw new PartwiseError(
+        'option',
+        `knnGraph got sigma ${sigma}, which has no effect on '${weighting}' weights. Set weighting: 'heat', or leave sigma out.`,
+      );
+    }
+  }
+  const samples = toFiniteMatrix('The matrix given to knnGraph', X);
+  const nearest = nearestNeighbors(samples, neighbors);
+  const names = { rowNames: samples.rowNames, columnNames: samples.rowNames };
+  const distances = SparseMatrix.wrap(joinNeighbors(samples.rows, nearest), names);
+  if (weighting === 'binary') return distances.mapStored(() => 1);
+  if (weighting === 'dot') return distances.mapStored((_, i, j) => dotWeight(samples, Math.min(i, j), Math.max(i, j)));
+  const width = sigma === undefined ? rootMeanSquare(nearest.distances) : Math.sqrt(sigma);
+  return distances.mapStored((distance) => (distance === 0 ? 1 : Math.exp(-((distance / width) ** 2))));
+}
+
+const rootMeanSquare = (values: Float64Array): number => normalizeInPlace(values.slice()) / Math.sqrt(values.length);
+
+/** The symmetric matrix that stores the length of each edge, also where that is zero. */
+function joinNeighbors(size: number, { count, indices, distances }: Neighbors): SparseMatrix {
+  const [from, to, lengths]: number[][] = [[], [], []];
+  indices.forEach((j, place) => {
+    const i = Math.floor(place / count);
+    if (j < i && indices.subarray(j * count, (j + 1) * count).includes(i)) return;
+    from.push(i, j);
+    to.push(j, i);
+    lengths.push(distances[place], distances[place]);
+  });
+  return SparseMatrix.fromTriplets(size, size, from, to, lengths);
+}
+
+function dotWeight(samples: Matrix, i: number, j: number): number {
+  const weight = rowDot(samples, i, j);
+  if (weight >= 0 && Number.isFinite(weight)) return weight;
+  throw new PartwiseError(
+    'domain',
+    `knnGraph joins rows ${i} and ${j}, whose inner product is ${weight}, but a weight must be finite and nonnegative. Use the weighting 'heat' or 'binary'.`,
+  );
+}
