@@ -1,0 +1,41 @@
+import { PartwiseError } from '../../errors.js';
+
+/** What a file may ask of us. Each is checked before the memory is taken. */
+export const limits = {
+  bytes: 2 ** 31 - 1,
+  cells: 2 ** 29,
+  side: 50_000_000,
+  nesting: 64,
+  items: 2_000_000,
+} as const;
+
+const units: Record<keyof typeof limits, string> = {
+  bytes: 'bytes, counted after decompression',
+  cells: 'stored values in one matrix',
+  side: 'rows or columns',
+  nesting: 'levels of nesting',
+  items: 'separate items',
+};
+
+export function overLimit(limit: keyof typeof limits, seen?: number): PartwiseError {
+  const excess = seen === undefined ? 'it passes' : `it asks for ${seen}, past`;
+  const advice = 'Save the part that you need in a file of its own.';
+  return new PartwiseError('limit', `${excess} the limit of ${limits[limit]} ${units[limit]}. ${advice}`);
+}
+
+export function checkLimit(limit: keyof typeof limits, seen: number): void {
+  if (seen > limits[limit]) throw overLimit(limit, seen);
+}
+
+/** The number of values in an array of this shape. */
+export function countCells(shape: readonly number[]): number {
+  if (!shape.every((side) => Number.isInteger(side) && side >= 0)) throw damaged(`an array has the shape ${shape}`);
+  checkLimit('nesting', shape.length);
+  return shape.includes(0) ? 0 : shape.reduce((product, side) => product * side, 1);
+}
+
+export function damaged(finding: string, cause?: unknown): PartwiseError {
+  return new PartwiseError('file', `${finding}, so the file is damaged or cut short. Copy or save it again.`, {
+    cause,
+  });
+}
