@@ -1,0 +1,124 @@
+// Coordinate descent on a group of rows at once: vⱼ ← clamp((bⱼ − Σ_{l≠j} Gⱼₗ vₗ) / (Gⱼⱼ + sⱼ)).
+// A tile holds the group transposed, one line of six vectors for each coordinate, so the lanes are independent rows.
+import { Real } from './real';
+import { transposeBlock } from './transpose';
+import {
+  choose, clamp, equal, less, loadSplat, minus, multiplyAdd, over, plus, SIZE, splat, sumLanes, times, zero,
+} from './vector';
+
+const LINE: usize = 96;
+const GROUP: usize = LINE / SIZE;
+
+export function sweepScratch(k: usize): usize {
+  return 3 * k * LINE + k * k * SIZE;
+}
+
+/** A short group is filled up with copies of its last row. */
+function packTile(tile: usize, from: usize, rowStride: usize, columnStride: usize, rows: usize, k: usize): void {
+  const whole = rowStride != 0 && columnStride != 0;
+  if (whole) transposeBlock(tile, LINE, from, rowStride, rows, k);
+  for (let i: usize = whole ? rows : 0; i < GROUP; i++) {
+    const row = from + min(i, rows - 1) * rowStride;
+    for (let j: usize = 0; j < k; j++) store<Real>(tile + j * LINE + i * SIZE, load<Real>(row + j * columnStride));
+  }
+}
+
+/** Turns each sⱼ of a tile into 1 / (Gⱼⱼ + sⱼ), and tells whether any curvature is zero. */
+function invertCurvatures(tile: usize, gram: usize, k: usize): bool {
+  let flat = zero();
+  for (let j: usize = 0; j < k; j++) {
+    const own = loadSplat(gram + j * (k + 1) * SIZE);
+    for (let at = tile + j * LINE; at < tile + (j + 1) * LINE; at += 16) {
+      const inverse = over(splat(1), plus(own, v128.load(at)));
+      flat = v128.or(flat, equal(inverse, splat(Infinity)));
+      v128.store(at, inverse);
+    }
+  }
+  return v128.any_true(flat);
+}
+
+/** Moves one vector of a line, and adds its squared change to `change`. */
+@inline function move(
+  at: usize, inverses: usize, pull: v128, lower: v128, upper: v128, flat: bool, change: v128,
+): v128 {
+  const old = v128.load(at);
+  const inverse = v128.load(inverses);
+  let next = clamp(times(pull, inverse), lower, upper);
+  if (flat) {
+    // Without curvature the step is ±∞, which a finite bound has caught, or 0 · ∞.
+    const stays = v128.andnot(equal(inverse, splat(Infinity)), less(v128.abs<Real>(next), splat(Infinity)));
+    next = choose(v128.and(stays, equal(pull, pull)), old, next);
+  }
+  v128.store(at, next);
+  const step = minus(next, old);
+  return multiplyAdd(step, step, change);
+}
+
+/** One sweep, which returns its squared change. `coupling` is −G with a zero diagonal. */
+function sweepTile(
+  tile: usize, linear: usize, inverses: usize, coupling: usize, k: usize, low: f64, high: f64, flat: bool,
+): Real {
+  let change = zero();
+  let weights = coupling;
+  const end = tile + k * LINE;
+  for (let line: usize = 0; line < k * LINE; line += LINE) {
+    const b = linear + line;
+    let pull0 = v128.load(b), pull1 = v128.load(b, 16), pull2 = v128.load(b, 32);
+    let pull3 = v128.load(b, 48), pull4 = v128.load(b, 64), pull5 = v128.load(b, 80);
+    let other = tile;
+    do {
+      const weight = loadSplat(weights);
+      pull0 = multiplyAdd(weight, v128.load(other), pull0);
+      pull1 = multiplyAdd(weight, v128.load(other, 16), pull1);
+      pull2 = multiplyAdd(weight, v128.load(other, 32), pull2);
+      pull3 = multiplyAdd(weight, v128.load(other, 48), pull3);
+      pull4 = multiplyAdd(weight, v128.load(other, 64), pull4);
+      pull5 = multiplyAdd(weight, v128.load(other, 80), pull5);
+      weights += SIZE;
+      other += LINE;
+    } while (other != end);
+    const at = tile + line, inverse = inverses + line;
+    const lower = splat(low), upper = splat(high);
+    change = move(at, inverse, pull0, lower, upper, flat, change);
+    change = move(at + 16, inverse + 16, pull1, lower, upper, flat, change);
+    change = move(at + 32, inverse + 32, pull2, lower, upper, flat, change);
+    change = move(at + 48, inverse + 48, pull3, lower, upper, flat, change);
+    change = move(at + 64, inverse + 64, pull4, lower, upper, flat, change);
+    change = move(at + 80, inverse + 80, pull5, lower, upper, flat, change);
+  }
+  return sumLanes(change);
+}
+
+/** The diagonal's cell (i, j) is at diagonal + i rowStride + j columnStride; a stride of 0 broadcasts it. */
+export function sweep(
+  out: usize, start: usize, gram: usize, linear: usize, rows: usize, k: usize,
+  diagonal: usize, rowStride: usize, columnStride: usize,
+  lower: f64, upper: f64, sweeps: f64, settle: f64, scratch: usize,
+): void {
+  const tile = scratch;
+  const linearTile = tile + k * LINE;
+  const inverses = linearTile + k * LINE;
+  const coupling = inverses + k * LINE;
+  const stride = k * SIZE;
+  for (let at: usize = 0; at < k * stride; at += SIZE) store<Real>(coupling + at, -load<Real>(gram + at));
+  for (let j: usize = 0; j < k; j++) store<Real>(coupling + j * (stride + SIZE), 0);
+
+  let flat = false;
+  for (let i: usize = 0; i < rows; i += GROUP) {
+    const count = min(GROUP, rows - i);
+    packTile(tile, start + i * stride, stride, SIZE, count, k);
+    packTile(linearTile, linear + i * stride, stride, SIZE, count, k);
+    if (i == 0 || rowStride != 0) {
+      packTile(inverses, diagonal + i * rowStride, rowStride, columnStride, count, k);
+      flat = invertCurvatures(inverses, gram, k);
+    }
+    let enough: f64 = 0;
+    for (let done: f64 = 0; done < sweeps; done++) {
+      const change = <f64>sweepTile(tile, linearTile, inverses, coupling, k, lower, upper, flat);
+      if (done == 0) enough = settle * change;
+      else if (change < enough) break;
+      if (change == 0 && settle > 0) break;
+    }
+    transposeBlock(out + i * stride, stride, tile, LINE, k, count);
+  }
+}

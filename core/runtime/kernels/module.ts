@@ -1,0 +1,45 @@
+import { PartwiseError } from '../../errors.js';
+import { binaries } from './binaries.js';
+
+export type Precision = keyof typeof binaries;
+
+/** Addresses and sizes, in the order of the function of the same name in assembly/. */
+type Kernel<Result = void> = (...operands: (number | boolean)[]) => Result;
+
+export interface Kernels {
+  readonly product: Kernel;
+  readonly productScratch: Kernel<number>;
+  readonly sparseProduct: Kernel;
+  readonly sampledProduct: Kernel;
+  readonly quotientProduct: Kernel;
+  readonly transpose: Kernel;
+  readonly sweep: Kernel;
+  readonly sweepScratch: Kernel<number>;
+  readonly runChain: Kernel<number>;
+}
+
+/** The bytes after the end of every matrix that a kernel may read and overwrite. */
+export const spareBytes = 64;
+
+const modules: Partial<Record<Precision, WebAssembly.Module>> = {};
+
+function decode(base64: string): Uint8Array<ArrayBuffer> {
+  const text = atob(base64);
+  const bytes = new Uint8Array(text.length);
+  for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at);
+  return bytes;
+}
+
+function compile(precision: Precision): WebAssembly.Module {
+  for (const variant of ['relaxed', 'plain'] as const) {
+    const bytes = decode(binaries[precision][variant]);
+    if (WebAssembly.validate(bytes)) return new WebAssembly.Module(bytes);
+  }
+  throw new PartwiseError('backend', "This runtime has no WebAssembly SIMD. Update it, or pass { backend: 'cpu' }.");
+}
+
+/** The kernels at work on `memory`. All instances share one compiled module, and so its optimised code. */
+export function instantiateKernels(precision: Precision, memory: WebAssembly.Memory): Kernels {
+  modules[precision] ??= compile(precision);
+  return new WebAssembly.Instance(modules[precision], { env: { memory } }).exports as unknown as Kernels;
+}
