@@ -1,4 +1,5 @@
 import { DenseMatrix } from '../dense.js';
+import type { Band } from './band.js';
 import { identity, pickRows } from './blocks.js';
 import { multiply } from './multiply.js';
 import { powerOfTwoNear } from './rescale.js';
@@ -10,13 +11,6 @@ import { divideInPlace, dot, largestMagnitude } from './vectors.js';
 
 /** A change to the scaled matrix that is lost in its rounding. */
 const NEGLIGIBLE = 2 * Number.EPSILON;
-
-/** The two diagonals of a symmetric tridiagonal or an upper bidiagonal matrix. */
-export interface Band {
-  readonly diagonal: Float64Array;
-  /** Entry k is in row k and column k + 1. */
-  readonly beside: Float64Array;
-}
 
 /** The columns start … end − 1 of a set of vectors, outside which the vectors being joined are zero. */
 interface Span {

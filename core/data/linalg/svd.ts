@@ -1,56 +1,18 @@
 import { DenseMatrix } from '../dense.js';
+import { bidiagonalize } from './band.js';
 import { leadingColumns, padded, pickRows } from './blocks.js';
-import { type Band, bidiagonalSvd } from './divide-and-conquer.js';
+import { bidiagonalSvd } from './divide-and-conquer.js';
 import { multiply } from './multiply.js';
 import { householderQr } from './qr.js';
-import { makeReflector, reflectRows } from './reflectors.js';
+import { reflectRows } from './reflectors.js';
 import { dividedBy, safeScale } from './rescale.js';
-import { addScaled, ascendingOrder, dot } from './vectors.js';
+import { ascendingOrder } from './vectors.js';
 
 /** a = left · diag(values) · rightᵀ, with the values descending and orthonormal columns on both sides. */
 export interface SingularTriplets {
   left: DenseMatrix;
   values: Float64Array;
   right: DenseMatrix;
-}
-
-/** a = (H₀ H₁ ⋯) B (G₀ G₁ ⋯)ᵀ for an `a` that is not wide. Works on aᵀ, so that the long vectors are contiguous. */
-function bidiagonalize(a: DenseMatrix): Band & { leftReflectors: DenseMatrix; rightReflectors: DenseMatrix } {
-  const { rows, columns } = a;
-  const [leftReflectors, rightReflectors] = [a.transpose(), new DenseMatrix(columns, columns)];
-  const { data } = leftReflectors;
-  const [diagonal, beside] = [new Float64Array(columns), new Float64Array(columns)];
-  const [along, mixed] = [new Float64Array(columns), new Float64Array(rows)];
-  for (let k = 0; k < columns; k++) {
-    const [u, v] = [leftReflectors.row(k), rightReflectors.row(k)];
-    diagonal[k] = makeReflector(u.fill(0, 0, k).subarray(k));
-    if (k === columns - 1) break;
-    // H A G = A − u alongᵀ − mixed vᵀ, with along = Aᵀ u and mixed = H A v.
-    for (let j = k + 1; j < columns; j++) {
-      along[j] = dot(data, j * rows + k, u, k, rows - k);
-      v[j] = data[j * rows + k] - along[j] * u[k];
-    }
-    beside[k] = makeReflector(v.subarray(k + 1));
-    const [next, length] = [k + 1, rows - k - 1];
-    mixed.fill(0);
-    for (let j = next; j < columns; j++) addScaled(mixed, next, v[j], data, j * rows + next, length);
-    addScaled(mixed, next, -dot(along, next, v, next, columns - next), u, next, length);
-    for (let j = next; j < columns; j++) subtractTwo(data, j * rows, next, along[j], u, v[j], mixed);
-  }
-  return { diagonal, beside, leftReflectors, rightReflectors };
-}
-
-/** data[row + i] −= a x[i] + b y[i], from i = start on. */
-function subtractTwo(
-  data: Float64Array,
-  row: number,
-  start: number,
-  a: number,
-  x: Float64Array,
-  b: number,
-  y: Float64Array,
-): void {
-  for (let i = start; i < x.length; i++) data[row + i] -= a * x[i] + b * y[i];
 }
 
 /** The decomposition of a matrix that is not wide, with the singular vectors in rows. */

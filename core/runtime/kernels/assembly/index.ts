@@ -1,6 +1,7 @@
 // Matrices are row-major, and strides are in bytes. Every matrix is followed by 64 spare bytes, so a kernel that
 // works from front to back may read and write whole vectors past the end of a row.
 export { runChain } from './chain';
+export { addWeightedRows, updateGeneral, updateSymmetric } from './householder';
 export { product, productScratch } from './product';
 export { quotientProduct, sampledProduct, sparseProduct } from './sparse';
 export { sweep, sweepScratch } from './sweep';
