@@ -15,7 +15,7 @@ import { createOperator, type Operator, withEngine } from './workspace.js';
 /** Every ‖a v − λ v‖ ends below this share of ‖a‖. */
 const TOLERANCE = 1e-11;
 const MOST_PASSES = 60;
-const PASSES_PER_WIDTH = 15;
+const MOST_WIDENING = 8;
 const MOST_DEGREE = 8192;
 /** The filter may favour one wanted vector over another by e²⁵ ≈ 10¹¹; more would drown the other in rounding. */
 const MOST_LOG_CONTRAST = 25;
@@ -101,6 +101,7 @@ function iterateSubspace(
   let budget = size <= LARGEST_FULL_SIZE ? FULL_SOLVER_COST * size ** 3 : Number.POSITIVE_INFINITY;
   let ritz = rayleighRitz(operator, randomMatrix(size, width, random), count);
   let degree = 12;
+  let stalls = 0;
 
   for (let pass = 1; ritz.residual > TOLERANCE * norm; pass++) {
     if (pass > MOST_PASSES && size > LARGEST_FULL_SIZE) throw notConverged(size, count, ritz.residual / norm);
@@ -109,14 +110,17 @@ function iterateSubspace(
     budget -= ritz.vectors.columns * (filter.degree * costPerVector + 20 * size * ritz.vectors.columns);
     if (budget < 0 || pass > MOST_PASSES) return undefined;
     let block = applyFilter(engine, operator, filter, ritz.vectors);
-    if (pass % PASSES_PER_WIDTH === 0 && 4 * block.columns < size) {
+    if (stalls >= 3 && block.columns < Math.min(MOST_WIDENING * width, size / 4)) {
       // A cluster of eigenvalues across the block's edge stalls the iteration until the block holds all of it.
       const narrow = block;
+      stalls = 0;
       block = randomMatrix(size, 2 * narrow.columns, random);
       for (let i = 0; i < size; i++) block.row(i).set(narrow.row(i));
     }
     const before = ritz.residual;
     ritz = rayleighRitz(operator, block, count);
+    if (ritz.residual > before / 3) stalls++;
+    else stalls = 0;
     if (ritz.residual > before / 100) degree = Math.min(2 * degree, MOST_DEGREE);
   }
   return { values: ritz.values.slice(0, count), vectors: leadingColumns(ritz.vectors, count) };

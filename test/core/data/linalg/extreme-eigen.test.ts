@@ -17,6 +17,7 @@ function rings(count, length) {
   );
 }
 
+/** With more than 5000 rows, the full solver never takes over from the iteration. */
 function sparseDiagonal(size, entry) {
   const places = listOf(size, (i) => i);
   return SparseMatrix.fromTriplets(size, size, places, places, listOf(size, entry));
@@ -40,7 +41,6 @@ test.each([12, 240])('takes the algebraic ends of a dense matrix of size %i', (s
   expectPairs(a, 'largest', [4, 3], 9);
 });
 
-// Above 5000 rows the full solver never takes over.
 test('finds every copy of a repeated eigenvalue', () => {
   const second = 2 - 2 * Math.cos((2 * Math.PI) / 150);
   expectPairs(rings(4, 150), 'smallest', [0, 0, 0, 0, second, second], 4);
@@ -54,6 +54,15 @@ test('finds every copy of a repeated eigenvalue', () => {
 
 test('converges when an eigenvalue has more copies than the block has vectors', () => {
   expectPairs(rings(260, 20), 'smallest', [0, 0, 0], 4);
+});
+
+test('separates a tight cluster that is wider than the block', () => {
+  expectPairs(
+    sparseDiagonal(5001, (i) => (i < 12 ? i * 1e-8 : 0.5 + i / 10_002)),
+    'smallest',
+    [0, 1e-8],
+    1,
+  );
 });
 
 test('finds lesser eigenvalues beside one that dwarfs them', () => {
