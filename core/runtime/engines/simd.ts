@@ -1,7 +1,8 @@
 import type { Buffer, ChainCall, Engine, Pattern, SweepCall } from '../engine.js';
 import { chunkBytes, encodeChain, resultCodes, slotBytes, writeChain } from '../kernels/chain-code.js';
-import { type Kernels, spareBytes } from '../kernels/module.js';
-import { type Heap, outOfMemory } from './heap.js';
+import type { Kernels } from '../kernels/module.js';
+import { Arena, cacheLine } from './arena.js';
+import type { Heap } from './heap.js';
 import { gather, type Positions, scatter } from './host-kernels.js';
 
 export interface HeapBuffer extends Buffer {
@@ -13,27 +14,22 @@ export interface HeapPattern extends Pattern {
   readonly indices: number;
 }
 
-const cacheLine = 64;
-const roundUp = (bytes: number): number => Math.ceil(bytes / cacheLine) * cacheLine;
-
 /** The engine of the SIMD kernels: float32 in tfjs's wasm heap, or float64 in a heap of our own. */
 export class SimdEngine implements Engine {
   readonly backend: 'wasm' | 'float64';
   readonly bytesPerValue: 4 | 8;
   private readonly heap: Heap;
   private readonly kernels: Kernels;
+  private readonly arena: Arena;
   private onDispose?: () => void;
-  /** The heap's block behind each aligned address. */
-  private readonly blocks = new Map<number, number>();
   private readonly live = new Set<Buffer>();
-  private scratch = { address: 0, bytes: 0 };
-  private views = { words: new Uint32Array(0), doubles: new Float64Array(0) };
 
   constructor(backend: 'wasm' | 'float64', heap: Heap, onDispose?: () => void) {
     this.backend = backend;
     this.bytesPerValue = backend === 'wasm' ? 4 : 8;
     this.heap = heap;
     this.kernels = heap.kernels;
+    this.arena = new Arena(backend, heap);
     this.onDispose = onDispose;
   }
 
@@ -42,18 +38,18 @@ export class SimdEngine implements Engine {
   }
 
   allocate(rows: number, columns: number): HeapBuffer {
-    const buffer = { rows, columns, address: this.reserve(rows * columns * this.bytesPerValue) };
+    const buffer = { rows, columns, address: this.arena.reserve(rows * columns * this.bytesPerValue) };
     this.live.add(buffer);
     return buffer;
   }
 
   release(buffer: HeapBuffer): void {
-    if (this.live.delete(buffer)) this.free(buffer.address);
+    if (this.live.delete(buffer)) this.arena.free(buffer.address);
   }
 
   pattern({ rows, columns, rowStarts, columnIndices }: Positions): HeapPattern {
     const entries = rowStarts[rows];
-    const starts = this.reserve(4 * (rows + 1 + entries));
+    const starts = this.arena.reserve(4 * (rows + 1 + entries));
     const pattern = { rows, columns, entries, starts, indices: starts + 4 * (rows + 1) };
     const stored = this.positions(pattern);
     stored.rowStarts.set(rowStarts.subarray(0, rows + 1));
@@ -75,7 +71,7 @@ export class SimdEngine implements Engine {
 
   copy(out: HeapBuffer, a: HeapBuffer): void {
     const from = a.address >>> 2;
-    this.memory().words.copyWithin(out.address >>> 2, from, from + (a.rows * a.columns * this.bytesPerValue) / 4);
+    this.arena.memory().words.copyWithin(out.address >>> 2, from, from + (a.rows * a.columns * this.bytesPerValue) / 4);
   }
 
   transpose(out: HeapBuffer, a: HeapBuffer): void {
@@ -90,7 +86,7 @@ export class SimdEngine implements Engine {
     const depth = transposeA ? a.rows : a.columns;
     const columns = transposeB ? b.rows : b.columns;
     const gram = a === b && form !== 'ab';
-    const scratch = this.workspace(this.kernels.productScratch());
+    const scratch = this.arena.workspace(this.kernels.productScratch());
     this.kernels.product(
       out.address,
       a.address,
@@ -122,7 +118,7 @@ export class SimdEngine implements Engine {
     a: HeapBuffer,
     b: HeapBuffer,
   ): void {
-    const scratch = this.workspace(chunkBytes);
+    const scratch = this.arena.workspace(chunkBytes);
     this.kernels.quotientProduct(
       out.address,
       sampled.address,
@@ -161,7 +157,7 @@ export class SimdEngine implements Engine {
     const { start, gram, linear, diagonal } = call as SweepCall & Record<'start' | 'gram' | 'linear', HeapBuffer>;
     const { rows, columns: k } = start;
     const size = this.bytesPerValue;
-    const scratch = this.workspace(cacheLine + this.kernels.sweepScratch(k));
+    const scratch = this.arena.workspace(cacheLine + this.kernels.sweepScratch(k));
     const shift = typeof diagonal === 'number' ? { rows: 1, columns: 1, address: scratch } : (diagonal as HeapBuffer);
     if (typeof diagonal === 'number') this.read(shift)[0] = diagonal;
     const rowStride = shift.rows === 1 ? 0 : shift.columns * size;
@@ -185,33 +181,25 @@ export class SimdEngine implements Engine {
   }
 
   dispose(): void {
-    for (const address of this.blocks.keys()) this.free(address);
+    this.arena.clear();
     this.live.clear();
-    this.scratch = { address: 0, bytes: 0 };
     this.onDispose?.();
     this.onDispose = undefined;
   }
 
   private runChain(result: number, out: number, call: ChainCall): number {
     const code = encodeChain(call.chain);
-    const spare = this.workspace(slotBytes + code.bytes + (result === resultCodes.columns ? 8 * call.columns : 0));
+    const spare = this.arena.workspace(
+      slotBytes + code.bytes + (result === resultCodes.columns ? 8 * call.columns : 0),
+    );
     const at = spare + slotBytes;
     const end = at + code.bytes;
     // Where rows do not matter, the grid is one long row.
-    const flat = !writeChain(this.memory(), at, code, call) && result < resultCodes.rows;
+    const flat = !writeChain(this.arena.memory(), at, code, call) && result < resultCodes.rows;
     const rows = flat ? 1 : call.rows;
     const columns = flat ? call.rows * call.columns : call.columns;
     const chunk = chunkBytes / this.bytesPerValue;
     return this.kernels.runChain(result, out, at + code.slotsBytes, end, rows, columns, chunk, spare, end);
-  }
-
-  /** Growing the memory empties every view of it. */
-  private memory(): { words: Uint32Array; doubles: Float64Array } {
-    if (this.views.words.length === 0) {
-      const { buffer } = this.heap.memory;
-      this.views = { words: new Uint32Array(buffer), doubles: new Float64Array(buffer) };
-    }
-    return this.views;
   }
 
   private positions({ rows, columns, entries, starts, indices }: HeapPattern): Positions {
@@ -222,26 +210,5 @@ export class SimdEngine implements Engine {
       rowStarts: new Int32Array(buffer, starts, rows + 1),
       columnIndices: new Int32Array(buffer, indices, entries),
     };
-  }
-
-  private workspace(bytes: number): number {
-    if (bytes > this.scratch.bytes) {
-      const address = this.reserve(bytes);
-      if (this.scratch.address) this.free(this.scratch.address);
-      this.scratch = { address, bytes };
-    }
-    return this.scratch.address;
-  }
-
-  private reserve(bytes: number): number {
-    const block = this.heap.allocate(roundUp(bytes) + spareBytes + cacheLine);
-    if (block === 0) throw outOfMemory(this.backend, bytes, this.available());
-    this.blocks.set(roundUp(block), block);
-    return roundUp(block);
-  }
-
-  private free(address: number): void {
-    this.heap.free(this.blocks.get(address) as number);
-    this.blocks.delete(address);
   }
 }

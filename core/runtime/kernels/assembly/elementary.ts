@@ -34,7 +34,7 @@ const LN2_LOW: f64 = SINGLE ? -2.1219444005469057e-4 : 1.9082149292705877e-10;
 }
 
 /** log m = 2 atanh s = f − s (f − ⅔ s² − ⅖ s⁴ − …), where f = m − 1 and s = f / (2 + f). */
-@inline function logMantissa(x: v128, biased: v128): v128 {
+@inline function seriesOfMantissa(x: v128, biased: v128): v128 {
   const f = minus(addBits(subtractBits(x, toExponentField(biased)), splat(1)), splat(1));
   const s = over(f, plus(f, splat(2)));
   const z = times(s, s);
@@ -49,7 +49,7 @@ const LN2_LOW: f64 = SINGLE ? -2.1219444005469057e-4 : 1.9082149292705877e-10;
 
 @inline function logNormal(x: v128, shift: v128): v128 {
   const biased = biasedExponent(x);
-  return multiplyAdd(minus(exponent(biased), shift), splat(LN2), logMantissa(x, biased));
+  return multiplyAdd(minus(exponent(biased), shift), splat(LN2), seriesOfMantissa(x, biased));
 }
 
 @inline function normalize(x: v128, subnormal: v128): v128 {
@@ -96,19 +96,24 @@ const LN2_LOW: f64 = SINGLE ? -2.1219444005469057e-4 : 1.9082149292705877e-10;
   return shiftedExponential(clamp(x, splat(-BIAS), splat(BIAS)), zero());
 }
 
+/** log m for |x| = 2ᵉ m: the first half of `power`. */
+@inline export function logOfMantissa(x: v128): v128 {
+  const magnitude = v128.abs<Real>(x);
+  const normal = normalize(magnitude, less(magnitude, splat(SMALLEST_NORMAL)));
+  return seriesOfMantissa(normal, biasedExponent(normal));
+}
+
 /** xᵇ = 2^(b e) exp(b log m). The leading bits of b times e are exact, so the error does not grow with e. */
-@inline export function power(x: v128, b: Real): v128 {
+@inline export function power(x: v128, b: Real, logM: v128): v128 {
   const magnitude = v128.abs<Real>(x);
   const small = less(magnitude, splat(SMALLEST_NORMAL));
-  const normal = normalize(magnitude, small);
-  const biased = biasedExponent(normal);
-  const e = minus(exponent(biased), v128.and(small, splat(MANTISSA_BITS)));
+  const e = minus(exponent(biasedExponent(normalize(magnitude, small))), v128.and(small, splat(MANTISSA_BITS)));
   const order = v128.splat<Real>(b);
   const leading = v128.and(order, SINGLE ? i32x4.splat(-4096) : i64x2.splat(-4096));
   const scaled = times(leading, e);
   const shift = v128.nearest<Real>(scaled);
   const fraction = multiplyAdd(minus(order, leading), e, minus(scaled, shift));
-  const result = shiftedExponential(multiplyAdd(fraction, splat(LN2), times(order, logMantissa(normal, biased))), shift);
+  const result = shiftedExponential(multiplyAdd(fraction, splat(LN2), times(order, logM)), shift);
   if (i32x4.all_true(v128.and(less(zero(), x), less(x, splat(Infinity))))) return result;
 
   const finite = less(magnitude, splat(Infinity));

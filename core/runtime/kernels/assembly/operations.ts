@@ -1,5 +1,5 @@
 // One entrywise operation over a run of cells. An operand advances 64 bytes a step, or 0 if it is one number.
-import { exponential, logarithm, logOnePlus, power } from './elementary';
+import { exponential, logarithm, logOfMantissa, logOnePlus, power } from './elementary';
 import { Real } from './real';
 import { equal, less, minus, plus, quotient, splat, times, unordered, zero } from './vector';
 
@@ -8,6 +8,8 @@ export const enum Operation {
   Scalar, Full, Row, Column, Single,
   Sqrt, Log, Log1p, Exp, Abs, Sign,
   Add, Subtract, Multiply, Divide, Power, Maximum, Minimum, Greater,
+  /** Not in a chain. A power takes two passes, since one would be too long a chain of waits for the processor. */
+  MantissaLog,
 }
 
 /** `operation` is a constant at each call. */
@@ -28,28 +30,31 @@ export const enum Operation {
 @inline function loop(
   operation: Operation, out: usize, bytes: usize, a: usize, aStep: usize, b: usize, bStep: usize,
 ): void {
-  for (let to = out, left = a, right = b; to < out + bytes; to += 64, left += aStep, right += bStep) {
+  let to = out, left = a, right = b;
+  do {
     v128.store(to, apply(operation, v128.load(left), v128.load(right)));
     v128.store(to, apply(operation, v128.load(left, 16), v128.load(right, 16)), 16);
     v128.store(to, apply(operation, v128.load(left, 32), v128.load(right, 32)), 32);
     v128.store(to, apply(operation, v128.load(left, 48), v128.load(right, 48)), 48);
-  }
+    to += 64;
+    left += aStep;
+    right += bStep;
+  } while (to < out + bytes);
 }
 
-function logarithms(out: usize, bytes: usize, a: usize, step: usize): void {
-  for (let to = out, from = a; to < out + bytes; to += 16, from += step) v128.store(to, logarithm(v128.load(from)));
-}
-
-function logsOnePlus(out: usize, bytes: usize, a: usize, step: usize): void {
-  for (let to = out, from = a; to < out + bytes; to += 16, from += step) v128.store(to, logOnePlus(v128.load(from)));
-}
-
-function exponentials(out: usize, bytes: usize, a: usize, step: usize): void {
-  for (let to = out, from = a; to < out + bytes; to += 16, from += step) v128.store(to, exponential(v128.load(from)));
-}
-
-function powers(out: usize, bytes: usize, a: usize, step: usize, b: Real): void {
-  for (let to = out, from = a; to < out + bytes; to += 16, from += step) v128.store(to, power(v128.load(from), b));
+/** V8 builds a vector constant anew in each round, unless the loop's only test is at its end. */
+@inline function seriesLoop(operation: Operation, out: usize, bytes: usize, a: usize, step: usize, b: Real): void {
+  let to = out, from = a;
+  do {
+    const x = v128.load(from);
+    if (operation == Operation.Log) v128.store(to, logarithm(x));
+    if (operation == Operation.Log1p) v128.store(to, logOnePlus(x));
+    if (operation == Operation.Exp) v128.store(to, exponential(x));
+    if (operation == Operation.MantissaLog) v128.store(to, logOfMantissa(x));
+    if (operation == Operation.Power) v128.store(to, power(x, b, v128.load(to)));
+    to += 16;
+    from += step / 4;
+  } while (to < out + bytes);
 }
 
 export function operate(
@@ -57,16 +62,19 @@ export function operate(
 ): void {
   switch (operation) {
     case Operation.Sqrt: loop(Operation.Sqrt, out, bytes, a, aStep, b, bStep); break;
-    case Operation.Log: logarithms(out, bytes, a, aStep / 4); break;
-    case Operation.Log1p: logsOnePlus(out, bytes, a, aStep / 4); break;
-    case Operation.Exp: exponentials(out, bytes, a, aStep / 4); break;
+    case Operation.Log: seriesLoop(Operation.Log, out, bytes, a, aStep, 0); break;
+    case Operation.Log1p: seriesLoop(Operation.Log1p, out, bytes, a, aStep, 0); break;
+    case Operation.Exp: seriesLoop(Operation.Exp, out, bytes, a, aStep, 0); break;
     case Operation.Abs: loop(Operation.Abs, out, bytes, a, aStep, b, bStep); break;
     case Operation.Sign: loop(Operation.Sign, out, bytes, a, aStep, b, bStep); break;
     case Operation.Add: loop(Operation.Add, out, bytes, a, aStep, b, bStep); break;
     case Operation.Subtract: loop(Operation.Subtract, out, bytes, a, aStep, b, bStep); break;
     case Operation.Multiply: loop(Operation.Multiply, out, bytes, a, aStep, b, bStep); break;
     case Operation.Divide: loop(Operation.Divide, out, bytes, a, aStep, b, bStep); break;
-    case Operation.Power: powers(out, bytes, a, aStep / 4, load<Real>(b)); break;
+    case Operation.Power:
+      seriesLoop(Operation.MantissaLog, out, bytes, a, aStep, 0);
+      seriesLoop(Operation.Power, out, bytes, a, aStep, load<Real>(b));
+      break;
     case Operation.Maximum: loop(Operation.Maximum, out, bytes, a, aStep, b, bStep); break;
     case Operation.Minimum: loop(Operation.Minimum, out, bytes, a, aStep, b, bStep); break;
     case Operation.Greater: loop(Operation.Greater, out, bytes, a, aStep, b, bStep); break;

@@ -8,12 +8,14 @@ import { SINGLE, SIZE } from './vector';
 
 const HEIGHT: usize = 512;
 const PANEL_BYTES: usize = 192 * 1024;
-/** The depth of a block when the left operand is read along its rows, and when it is read down its columns. */
-const ROW_DEPTH: usize = 512;
-const COLUMN_DEPTH: usize = 64;
+/**
+ * The depth of a block when the left operand is read along its rows, and when it is read down its columns.
+ * A panel is then an odd number of cache lines, so that the panels do not compete for one cache set.
+ */
+const ROW_DEPTH: usize = 514;
+const COLUMN_DEPTH: usize = 130;
 /** The longest row of a left operand that is read down its columns in place. */
 const NARROW_BYTES: usize = 448;
-/** An odd number of cache lines, so that the bands do not compete for one cache set. */
 const BAND_STRIDE: usize = (COLUMN_DEPTH + 1) * 64;
 const BANDS_BYTES: usize = (HEIGHT * SIZE / 64) * BAND_STRIDE;
 /** After this many blocks a float32 sum moves to float64, so that its error does not grow with the depth. */
@@ -93,17 +95,23 @@ function blockedProduct(
             const left = bands + ((row * SIZE) >> 6) * BAND_STRIDE + ((row * SIZE) & 63);
             stripOfColumns(to, outStride, left, 64, right, length, count, bytes, adding);
           } else if (transposeA) {
-            stripOfColumns(to, outStride, a + p * aStride + (i + row) * SIZE, aStride, right, length, count, bytes, adding);
+            const left = a + p * aStride + (i + row) * SIZE;
+            stripOfColumns(to, outStride, left, aStride, right, length, count, bytes, adding);
           } else {
-            stripOfRows(to, outStride, a + (i + row) * aStride + p * SIZE, aStride, right, length, count, bytes, adding);
+            const left = a + (i + row) * aStride + p * SIZE;
+            stripOfRows(to, outStride, left, aStride, right, length, count, bytes, adding);
           }
         }
         if (long && ((p + length) % totalDepth == 0 || p + length == depth)) {
-          for (let row: usize = 0; row < height; row++) addToTotals(totals + row * width * 8, block + row * outStride, width);
+          for (let row: usize = 0; row < height; row++) {
+            addToTotals(totals + row * width * 8, block + row * outStride, width);
+          }
         }
       }
       if (!long) continue;
-      for (let row: usize = 0; row < height; row++) storeTotals(block + row * outStride, totals + row * width * 8, width);
+      for (let row: usize = 0; row < height; row++) {
+        storeTotals(block + row * outStride, totals + row * width * 8, width);
+      }
     }
   }
 }

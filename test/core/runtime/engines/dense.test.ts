@@ -24,19 +24,19 @@ onEachBackend('dense kernels', (bench, backend) => {
   });
 
   test.each([
-    [531, 70, 13],
+    [531, 133, 13],
     [6, 1100, 101],
     [5, 3, 2100],
     [131, 1030, 1],
     [1, 131, 1030],
     [3, 17000, 5],
-    [2, 2100, 259],
+    [2, 4200, 259],
   ])('a product of %i × %i by %i columns crosses the edges of blocks', checkForms);
 
   test.each([
     [1, 9],
-    [30, 2100],
-    [131, 530],
+    [30, 4200],
+    [131, 140],
     [519, 5],
   ])('a Gram matrix of order %i and depth %i is exactly symmetric', (order, depth) => {
     const a = randomMatrix(order, depth, 3);
@@ -45,7 +45,7 @@ onEachBackend('dense kernels', (bench, backend) => {
       const operand = upload(form === 'atb' ? a.transpose() : a);
       const found = result(order, order, (out) => bench.engine.product(out, operand, operand, form));
       expect(found.data).toBeNear(expected.data, 64 * epsilon);
-      expect(found.data).toBeNear(found.transpose().data, 0);
+      expect(found.transpose().data.every((cell, at) => cell === found.data[at])).toBe(true);
     }
   });
 
@@ -58,7 +58,7 @@ onEachBackend('dense kernels', (bench, backend) => {
     );
   });
 
-  test.runIf(backend === 'wasm').each([1, 2])('a long float32 contraction of width %i keeps its accuracy', (width) => {
+  test.each(backend === 'wasm' ? [1, 2] : [])('a long float32 contraction of width %i keeps its accuracy', (width) => {
     const depth = 3e6;
     const tenths = upload(new DenseMatrix(depth, width, new Float64Array(depth * width).fill(0.1)));
     const found = result(width, width, (out) => bench.engine.product(out, tenths, tenths, 'atb'));
