@@ -7,6 +7,8 @@ export const limits = {
   side: 50_000_000,
   nesting: 64,
   items: 2_000_000,
+  nodes: 10_000_000,
+  edges: 30_000_000,
 } as const;
 
 const units: Record<keyof typeof limits, string> = {
@@ -15,6 +17,8 @@ const units: Record<keyof typeof limits, string> = {
   side: 'rows or columns',
   nesting: 'levels of nesting',
   items: 'separate items',
+  nodes: 'nodes',
+  edges: 'edges',
 };
 
 export function overLimit(limit: keyof typeof limits, seen?: number): PartwiseError {

@@ -17,6 +17,7 @@ export interface Body {
   readonly rows: number;
   readonly data: Float64Array;
   readonly labels: string[];
+  readonly lastRowStart: number;
 }
 
 /** Whether a line that starts like a comment is a row with a name such as '#12'. */
@@ -46,7 +47,7 @@ function notNumber(scanner: Scanner, layout: Layout, start: number, column: numb
 
 function ragged(scanner: Scanner, { width, margin, delimiter }: Layout, start: number): PartwiseError {
   scanner.position = start;
-  const seen = `has ${scanner.row().cells.length - margin} cells, but the table has ${width} columns`;
+  const seen = `has a width of ${scanner.row().cells.length - margin}, but the table has ${width} columns`;
   const split = `Cells were split at ${JSON.stringify(delimiter)}; if that is wrong, give the option delimiter`;
   return scanner.fault(start, `${seen}. Mend or remove the line. ${split}.`);
 }
@@ -68,7 +69,7 @@ export function readBody(bytes: Uint8Array, layout: Layout, { numeric, label, de
   const bareDecimal = layout.delimiter === decimal ? undefined : decimal;
   const labels: string[] = [];
   let data: Float64Array = new Float64Array(0);
-  let rows = 0;
+  let [rows, lastRowStart] = [0, 0];
   while (!scanner.done) {
     if (isLineEnd(scanner.peek()) || (atComment(scanner) && !isNamedRow(scanner, layout))) {
       scanner.skipLine();
@@ -80,7 +81,7 @@ export function readBody(bytes: Uint8Array, layout: Layout, { numeric, label, de
     let [column, filled, name] = [-margin, false, ''];
     do {
       const inside = column >= 0 && column < width;
-      if (inside && numeric[column] && bareDecimal && scanner.number(bareDecimal, data, index)) {
+      if (inside && numeric[column] && scanner.number(bareDecimal, data, index)) {
         filled = true;
         index++;
       } else {
@@ -99,10 +100,11 @@ export function readBody(bytes: Uint8Array, layout: Layout, { numeric, label, de
     if (!filled) continue;
     if (column < width) throw ragged(scanner, layout, start);
     if (label >= 0) labels.push(name);
+    lastRowStart = start;
     checkLimit('side', ++rows);
   }
   if (rows === 0)
     throw new PartwiseError('file', 'it has a header but no rows. If that line is data, give { header: false }.');
   const used = data.subarray(0, rows * columns);
-  return { rows, labels, data: data.length > 1.25 * used.length ? used.slice() : used };
+  return { rows, labels, lastRowStart, data: data.length > 1.25 * used.length ? used.slice() : used };
 }

@@ -28,7 +28,7 @@ function tryDelimiter(bytes: Uint8Array, delimiter: string, start: number): Tria
   return { delimiter, numbers, texts };
 }
 
-function detectDelimiter(bytes: Uint8Array, start: number, decimal: DecimalMark | undefined): string {
+function tableDelimiter(bytes: Uint8Array, start: number, decimal: DecimalMark | undefined): string {
   const candidates = decimal === ',' ? ['\t', ';', '|'] : ['\t', ';', '|', ','];
   const trials = candidates.flatMap((delimiter) => tryDelimiter(bytes, delimiter, start) ?? []);
   // The sort is stable, so a tie goes to the rarer character: 'a;1,5' has two cells.
@@ -36,13 +36,15 @@ function detectDelimiter(bytes: Uint8Array, start: number, decimal: DecimalMark 
   if (best?.texts === 0) return best.delimiter;
   // Names have spaces in them, so spaces win only where they leave less text than the others do.
   const spaces = tryDelimiter(bytes, ' ', start);
-  if (spaces && (!best || (spaces.texts < best.texts && spaces.numbers > best.numbers))) return ' ';
-  if (best) return best.delimiter;
-  const quotedDecimals = decimal === ',' && sampleRows(bytes, ';', start, 4).some(({ cells }) => cells[0] === '"');
-  return decimal === ',' && !quotedDecimals ? ';' : ',';
+  if (spaces && spaces.numbers > (best?.numbers ?? 0) && (!best || spaces.texts < best.texts)) return ' ';
+  return best?.delimiter ?? (decimal === ',' ? ';' : ',');
 }
 
-export function detectDialect(bytes: Uint8Array, options: ReadOptions): Dialect {
+export function detectDialect(
+  bytes: Uint8Array,
+  options: ReadOptions,
+  detectDelimiter: typeof tableDelimiter = tableDelimiter,
+): Dialect {
   const scanner = new Scanner(bytes, ',');
   for (let line = 0; line < (options.skipLines ?? 0) && !scanner.done; line++) scanner.skipLine();
   const declared = /^"?sep=([\t ,;|:])"?[\r\n]/i.exec(
@@ -60,24 +62,27 @@ export function detectDecimal(
   holdsNumbers: (column: number) => boolean,
 ): DecimalMark {
   const commas = bytes.includes(delimiter === ',' ? 34 : 44, start);
-  // Semicolons come from places where a point groups thousands.
-  if (!commas && !(delimiter === ';' && bytes.includes(46, start))) return '.';
+  if (!commas && !(';\t'.includes(delimiter) && bytes.includes(46, start))) return '.';
   const scanner = new Scanner(bytes, delimiter, start);
   const scratch = new Float64Array(1);
-  let doubt: { position: number; cell: string } | undefined;
-  for (let column = 0; !scanner.done; column = scanner.rowEnded ? 0 : column + 1) {
+  const hasIntegers: boolean[] = [];
+  const twoFaced: { position: number; column: number; cell: string }[] = [];
+  for (let column = 0; !scanner.done && twoFaced.length < 10_000; column = scanner.rowEnded ? 0 : column + 1) {
     const { position } = scanner;
     if (column === 0 && atComment(scanner)) scanner.skipLine();
-    else if (delimiter === ',' && holdsNumbers(column) && scanner.number('.', scratch, 0)) {
-      if (!Number.isInteger(scratch[0])) return '.';
-    } else {
+    else if (scanner.number(undefined, scratch, 0)) hasIntegers[column] = true;
+    else {
       const cell = scanner.text();
       if (!holdsNumbers(column) || !/[.,]/.test(cell)) continue;
       const [point, comma] = [parseNumber(cell, '.'), parseNumber(cell, ',')];
       if ((point === undefined) !== (comma === undefined)) return point === undefined ? ',' : '.';
-      if (point !== undefined && (delimiter === ';' || cell.includes(','))) doubt ??= { position, cell };
+      if (point !== undefined) twoFaced.push({ position, column, cell });
     }
   }
+  // A point may group thousands where semicolons are in use, or where a spreadsheet has put 2.500 under 750.
+  const doubt = twoFaced.find(
+    ({ column, cell }) => cell.includes(',') || delimiter === ';' || (delimiter === '\t' && hasIntegers[column]),
+  );
   if (!doubt) return '.';
   const seen = `has ${describeValue(doubt.cell)}, where the mark could start the decimals or group the thousands`;
   throw scanner.fault(doubt.position, `${seen}. Name the decimal mark: { decimal: '.' } or { decimal: ',' }.`);

@@ -101,7 +101,7 @@ export function checkCornerless(sample: Sample, row: Row): void {
     return;
   const decimals =
     sample.width === 2 && delimiter === ',' ? ", or { decimal: ',' } for one column with decimal commas" : '';
-  const seen = `has ${row.cells.length} cells, and the rows below have ${sample.width}`;
+  const seen = `is one cell short of the ${sample.width} in the rows below`;
   const title = `{ skipLines: ${sample.scanner.lineAt(row.start)} } if it is a title`;
   throw sample.scanner.fault(
     row.start,

@@ -20,14 +20,21 @@ export function detectLayout(bytes: Uint8Array, options: ReadOptions): Layout {
   const dialect = detectDialect(bytes, options);
   const sample = takeSample(bytes, dialect);
   const { margin, width, wordy } = sample;
-  const { header, bodyStart } = findTop(sample, options.header);
+  // To ask for a column by a name in the first row is to say that this row is the header.
+  const asked = [options.variable, options.labelColumn, ...(options.skipColumns ?? [])];
+  const named = sample.rows[0].cells.some((cell) => asked.includes(cell)) || undefined;
+  const { header, bodyStart } = findTop(sample, options.header ?? named);
   const cornered = width > 1 && header?.[0] === '';
   const names = header?.slice(width > 1 ? 1 : 0).some((name) => name !== '') ? header.map(unguardName) : undefined;
   return { delimiter: dialect.delimiter, start: bodyStart, margin, width, names, cornered, wordy };
 }
 
 /** The position of the column that an option names. */
-export function findColumn({ names, width }: Layout, option: string, column: string | number): number {
+export function findColumn(
+  { names, width }: Pick<Layout, 'names' | 'width'>,
+  option: string,
+  column: string | number,
+): number {
   if (typeof column === 'number') {
     if (column >= -width && column < width) return (column + width) % width;
     throw new PartwiseError(

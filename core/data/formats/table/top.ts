@@ -35,7 +35,7 @@ function checkSkippable(sample: Sample, row: Row, headed: boolean): void {
     row.cells.length >= width && numbers > 0 && 2 * numbers >= filled.length && (!headed || filled.length >= width);
   const shortHeader = !headed && dialect.delimiter !== ' ' && filled.length > 2 && 2 * filled.length > width;
   if (!(likeData || allMissing || likeHeader || mistyped || shortHeader)) return;
-  const seen = `has ${filled.length} filled cells above a table of ${width} columns, and is neither data nor its header`;
+  const seen = `fills ${filled.length} of the table's ${width} columns, but is neither a row of data nor the one header`;
   throw scanner.fault(row.start, `${seen}. Mend it, or pass over it with { skipLines: ${scanner.lineAt(row.start)} }.`);
 }
 

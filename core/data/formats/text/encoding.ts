@@ -64,7 +64,7 @@ async function convert(bytes: Uint8Array, given: string | undefined): Promise<Ui
     const formats = 'MAT, HDF5, npy, npz, Matrix Market, GML or a table of text';
     throw new PartwiseError(
       'unsupported',
-      `it is binary, and of no format that Partwise knows. Save it as ${formats}.`,
+      `it has bytes that text does not, and is of no binary format that Partwise knows. Save it as ${formats}.`,
     );
   }
   if ((known ?? 'utf-8') === 'utf-8' && (isAscii(bytes) || decodeInPieces(bytes, 'utf-8', () => {}))) return bytes;

@@ -58,9 +58,15 @@ export class Scanner {
     this.endCell(place);
   }
 
-  /** Reads the next cell into `target[index]` if it is a plain number; otherwise stays where it is. */
-  number(decimal: DecimalMark, target: Float64Array, index: number): boolean {
-    const end = scanDecimal(this.bytes, this.skipPadding(this.position), decimal === '.' ? 46 : 44, target, index);
+  /** Reads the next cell into `target[index]` if it is a plain number (with no mark, a whole one), or else stays put. */
+  number(decimal: DecimalMark | undefined, target: Float64Array, index: number): boolean {
+    const end = scanDecimal(
+      this.bytes,
+      this.skipPadding(this.position),
+      decimal === '.' ? 46 : decimal === ',' ? 44 : -1,
+      target,
+      index,
+    );
     return end >= 0 && this.endCell(end);
   }
 

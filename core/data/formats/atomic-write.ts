@@ -1,0 +1,27 @@
+import { onDisk } from './disk.js';
+
+/** Replaces a file in one step: whenever the process dies, the path holds all of the old content or all of the new. */
+export function writeAtomically(path: string, bytes: Uint8Array): Promise<void> {
+  return onDisk(async (files) => {
+    const old = await files.stat(path).catch(() => undefined);
+    // Renaming over a pipe or a device would remove it.
+    if (old && !old.isFile()) return files.writeFile(path, bytes);
+    if (old) await files.access(path, files.constants.W_OK);
+    const target = old ? await files.realpath(path) : path;
+    // A rename is atomic only within one file system, so the draft lies beside its target.
+    const draft = target.replace(/[^/\\]*$/, `.partwise-${crypto.randomUUID()}.tmp`);
+    const handle = await files.open(draft, 'wx', old?.mode);
+    try {
+      try {
+        await handle.writeFile(bytes);
+        await handle.sync();
+      } finally {
+        await handle.close();
+      }
+      await files.rename(draft, target);
+    } catch (error) {
+      await files.rm(draft, { force: true });
+      throw error;
+    }
+  });
+}

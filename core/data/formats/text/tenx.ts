@@ -1,0 +1,52 @@
+import { PartwiseError } from '../../../errors.js';
+import { DenseMatrix } from '../../dense.js';
+import type { Matrix } from '../../matrix.js';
+import { SparseMatrix } from '../../sparse.js';
+import { gunzipIfPacked } from '../binary/inflate.js';
+import { readBytes } from '../disk.js';
+import { naming } from '../source.js';
+import { toUtf8 } from './encoding.js';
+import { readMatrixMarket } from './matrix-market.js';
+import { isLineEnd, Scanner } from './scanner.js';
+
+/** One name for each line: its second cell (a gene's symbol, after its identifier) or else its only one. */
+function readNames(bytes: Uint8Array, count: number): string[] {
+  const scanner = new Scanner(bytes, '\t');
+  const names: string[] = [];
+  while (!scanner.done) {
+    if (isLineEnd(scanner.peek())) scanner.skipLine();
+    else {
+      const { cells } = scanner.row();
+      names.push(cells[1] || cells[0]);
+    }
+  }
+  if (names.length === count) return names;
+  const advice = 'The files must come from one run, and have no header line.';
+  throw new PartwiseError('file', `it has ${names.length} names, but the matrix needs ${count}. ${advice}`);
+}
+
+/** A folder from Cell Ranger, as it is stored: genes in rows, cells in columns. Files may share a prefix, as at GEO. */
+export async function readTenx(folder: string, listing: readonly string[], encoding?: string): Promise<Matrix> {
+  const names = listing.filter((name) => !name.startsWith('.'));
+  const prefixes = [...new Set(names.flatMap((name) => /^(.*)matrix\.mtx(\.gz)?$/.exec(name)?.[1] ?? []))];
+  if (prefixes.length > 1) {
+    throw new PartwiseError('file', `it holds ${prefixes.length} 10x matrices. Give each sample a folder of its own.`);
+  }
+
+  async function readPart<Part>(choices: readonly string[], parse: (bytes: Uint8Array) => Part): Promise<Part> {
+    const files = choices.flatMap((choice) => [choice, `${choice}.gz`].map((name) => (prefixes[0] ?? '') + name));
+    const name = files.find((file) => names.includes(file));
+    if (name)
+      return naming(`in ${name}`, async () =>
+        parse(await toUtf8(await gunzipIfPacked(await readBytes(`${folder}/${name}`)), encoding)),
+      );
+    const needs = 'A 10x folder has matrix.mtx, features.tsv (or genes.tsv) and barcodes.tsv; otherwise name a file.';
+    throw new PartwiseError('file', `it is a folder without ${choices[0]}. ${needs}`);
+  }
+
+  const matrix = await readPart(['matrix.mtx'], readMatrixMarket);
+  const rowNames = await readPart(['features.tsv', 'genes.tsv'], (bytes) => readNames(bytes, matrix.rows));
+  const columnNames = await readPart(['barcodes.tsv'], (bytes) => readNames(bytes, matrix.columns));
+  if (matrix instanceof SparseMatrix) return SparseMatrix.wrap(matrix, { rowNames, columnNames });
+  return new DenseMatrix(matrix.rows, matrix.columns, matrix.data, { rowNames, columnNames });
+}
