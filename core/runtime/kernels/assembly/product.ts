@@ -6,7 +6,7 @@ import { stripOfColumns, stripOfRows } from './strip';
 import { addToTotals, storeTotals } from './totals';
 import { SINGLE, SIZE } from './vector';
 
-const HEIGHT: usize = 512;
+const HEIGHT: usize = 2048 / SIZE;
 const PANEL_BYTES: usize = 192 * 1024;
 /**
  * The depth of a block when the left operand is read along its rows, and when it is read down its columns.
