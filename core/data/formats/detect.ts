@@ -35,7 +35,7 @@ export function detectBinary(bytes: Uint8Array): BinaryFormat | undefined {
   if (hasSignature(bytes, '\0\x01IM', 124) || hasSignature(bytes, '\x01\0MI', 124)) return 'mat';
   // HDF5 starts at 0, or after a user block of 512 bytes times a power of two.
   for (let start = 0; start < bytes.length; start = Math.max(2 * start, 512)) {
-    if (hasSignature(bytes, '\x89HDF\r\n\x1a\n', start)) return hasSignature(bytes, 'MATLAB 7.3') ? 'mat73' : 'hdf5';
+    if (hasSignature(bytes, '\x89HDF\r\n\x1a\n', start)) return hasSignature(bytes, 'MATLAB 7') ? 'mat73' : 'hdf5';
   }
   if (/^MATLAB \d\.\d MAT-file/.test(utf8(bytes.subarray(0, 20)))) throw damaged('its MAT header is incomplete');
   const what = foreign.find(([signature]) => hasSignature(bytes, signature))?.[1];

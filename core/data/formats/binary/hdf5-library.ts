@@ -2,6 +2,7 @@ import type { Dataset, File, Group, Metadata } from 'h5wasm';
 import { PartwiseError } from '../../../errors.js';
 import { checkLimit, damaged } from '../limits.js';
 import { decodeNumbers, isNumberType, type NumberType } from './arrays.js';
+import { utf8 } from './bytes.js';
 
 type Library = typeof import('h5wasm');
 
@@ -38,11 +39,38 @@ export function numberTypeOf({ type, size, signed, enum_type }: Metadata): Numbe
 
 function fault(cause: unknown): PartwiseError {
   if (cause instanceof PartwiseError) return cause;
+  if (cause instanceof WebAssembly.RuntimeError) {
+    return damaged('it crashed the HDF5 library, which may need a restart of the program', cause);
+  }
   const report = String((cause as Error | undefined)?.message ?? cause);
   if (!/filter.* not registered/i.test(report)) return damaged('the HDF5 library cannot make sense of it', cause);
   return new PartwiseError('unsupported', 'it is compressed by a plug-in of HDF5. Save it with gzip compression.', {
     cause,
   });
+}
+
+/**
+ * The library prints its errors and goes on with whatever is in the buffer, so its error stream is borrowed for the
+ * call. Its throwing handler is no use: each throw skips the C code's clean-up and loses a part of the stack for good.
+ */
+function catchingReports<Result>(module: Library['Module'], action: () => Result): Result {
+  const stream = (module.FS as unknown as { getStream(descriptor: number): { stream_ops: object } }).getStream(2);
+  const operations = stream.stream_ops;
+  let report = '';
+  function write(_: unknown, heap: Int8Array, offset: number, length: number): number {
+    if (report.length < 1 << 16) report += utf8(new Uint8Array(heap.subarray(offset, offset + length)));
+    return length;
+  }
+  stream.stream_ops = { ...operations, write };
+  try {
+    const result = action();
+    if (report === '') return result;
+  } catch (cause) {
+    if (report === '') throw fault(cause);
+  } finally {
+    stream.stream_ops = operations;
+  }
+  throw fault(new Error(report));
 }
 
 /** Opens a copy of the bytes in the library's own file system, which lies in memory. */
@@ -51,19 +79,7 @@ export async function openHdf5(bytes: Uint8Array): Promise<Hdf5File> {
   const module = await library.ready;
   const path = `/partwise-${crypto.getRandomValues(new Uint32Array(2)).join('-')}`;
   let file: File | undefined;
-  let openGuards = 0;
-
-  // Left to itself the library prints its errors and goes on with whatever is in the buffer.
-  function guard<Result>(action: () => Result): Result {
-    try {
-      if (openGuards++ === 0) module.activate_throwing_error_handler();
-      return action();
-    } catch (cause) {
-      throw fault(cause);
-    } finally {
-      if (--openGuards === 0) module.deactivate_throwing_error_handler();
-    }
-  }
+  const guard = <Result>(action: () => Result): Result => catchingReports(module, action);
 
   function checkSize({ metadata: { size, shape } }: Dataset): void {
     const length = (shape ?? []).reduce((product, side) => product * side, size);
@@ -73,7 +89,7 @@ export async function openHdf5(bytes: Uint8Array): Promise<Hdf5File> {
     checkLimit('bytes', length);
   }
 
-  // The library's own conversion knows neither big-endian nor half-precision numbers.
+  // The bytes come out little-endian. `dataset.value` would refuse half precision and box every boolean.
   function numbers(dataset: Dataset): ArrayLike<number> {
     const { metadata } = dataset;
     const type = numberTypeOf(metadata);
@@ -84,11 +100,7 @@ export async function openHdf5(bytes: Uint8Array): Promise<Hdf5File> {
     if (address === 0) throw new PartwiseError('limit', `'${dataset.path}' does not fit in memory. Save it in parts.`);
     try {
       module.get_dataset_data(dataset.file_id, dataset.path, null, null, null, BigInt(address));
-      return decodeNumbers(
-        module.HEAPU8.slice(address, address + length),
-        type,
-        metadata.littleEndian || metadata.size === 1,
-      );
+      return decodeNumbers(module.HEAPU8.slice(address, address + length), type, true);
     } finally {
       module._free(address);
     }

@@ -6,7 +6,8 @@ import type { ReadOptions } from '../options.js';
 import { detectDecimal, detectDialect } from '../table/dialect.js';
 import { findColumn } from '../table/layout.js';
 import { type DecimalMark, isNumber, isText, parseNumber } from '../text/numbers.js';
-import { nextRow, type Row, Scanner, sampleRows } from '../text/scanner.js';
+import { nextRow, sampleRows } from '../text/rows.js';
+import { type Row, Scanner } from '../text/scanner.js';
 import { adjacency, type Edges } from './adjacency.js';
 
 const sourceHeading = /^(source|src|from|start|head)([ _]?(node)?[ _]?(id)?)$/i;

@@ -2,7 +2,8 @@ import { describeValue } from '../../../checks.js';
 import { PartwiseError } from '../../../errors.js';
 import { checkLimit } from '../limits.js';
 import { type DecimalMark, isText, parseNumber } from '../text/numbers.js';
-import { atComment, isLineEnd, Scanner } from '../text/scanner.js';
+import { atComment } from '../text/rows.js';
+import { isLineEnd, Scanner } from '../text/scanner.js';
 import type { Layout } from './layout.js';
 import { unguardName } from './names.js';
 
@@ -68,6 +69,7 @@ export function readBody(bytes: Uint8Array, layout: Layout, { numeric, label, de
   // Between commas, a decimal comma can only be inside quotes.
   const bareDecimal = layout.delimiter === decimal ? undefined : decimal;
   const labels: string[] = [];
+  const unwanted = new Float64Array(1);
   let data: Float64Array = new Float64Array(0);
   let [rows, lastRowStart] = [0, 0];
   while (!scanner.done) {
@@ -84,7 +86,8 @@ export function readBody(bytes: Uint8Array, layout: Layout, { numeric, label, de
       if (inside && numeric[column] && scanner.number(bareDecimal, data, index)) {
         filled = true;
         index++;
-      } else {
+      } else if (inside && !numeric[column] && column !== label && scanner.number('.', unwanted, 0)) filled = true;
+      else {
         const cell = scanner.text();
         filled ||= cell !== '';
         if (!inside && cell !== '') throw ragged(scanner, layout, start);

@@ -2,7 +2,8 @@ import { describeValue } from '../../../checks.js';
 import { utf8 } from '../binary/bytes.js';
 import type { ReadOptions } from '../options.js';
 import { type DecimalMark, isNumber, isText, parseNumber } from '../text/numbers.js';
-import { atComment, Scanner, sampleRows } from '../text/scanner.js';
+import { atComment, sampleRows } from '../text/rows.js';
+import { Scanner } from '../text/scanner.js';
 
 /** Where the rows of a text begin, and what parts their cells. */
 export interface Dialect {
@@ -69,7 +70,7 @@ export function detectDecimal(
   const twoFaced: { position: number; column: number; cell: string }[] = [];
   for (let column = 0; !scanner.done && twoFaced.length < 10_000; column = scanner.rowEnded ? 0 : column + 1) {
     const { position } = scanner;
-    if (column === 0 && atComment(scanner)) scanner.skipLine();
+    if (column === 0 && atComment(scanner, !holdsNumbers(0))) scanner.skipLine();
     else if (scanner.number(undefined, scratch, 0)) hasIntegers[column] = true;
     else {
       const cell = scanner.text();

@@ -1,6 +1,7 @@
 import { PartwiseError } from '../../../errors.js';
 import { isMissing, isNumber, isText } from '../text/numbers.js';
-import { atComment, type Row, Scanner, sampleRows } from '../text/scanner.js';
+import { atComment, sampleRows } from '../text/rows.js';
+import { type Row, Scanner } from '../text/scanner.js';
 import type { Dialect } from './dialect.js';
 
 /** The first rows of a table, from which its layout is worked out. */
@@ -30,7 +31,7 @@ function usedColumns(bytes: Uint8Array, delimiter: string, start: number, width:
   const scratch = new Float64Array(1);
   let [first, end] = [width - 1, 0];
   for (let column = 0; !scanner.done && (first > 0 || end < width); column = scanner.rowEnded ? 0 : column + 1) {
-    if (column === 0 && atComment(scanner)) scanner.skipLine();
+    if (column === 0 && atComment(scanner, true)) scanner.skipLine();
     else if (scanner.number('.', scratch, 0) || scanner.text() !== '') {
       first = Math.min(first, column);
       end = Math.max(end, column + 1);

@@ -1,5 +1,6 @@
 import { isNumber, isText } from '../text/numbers.js';
-import { atComment, isLineEnd, type Row, Scanner, sampleRows } from '../text/scanner.js';
+import { atComment, sampleRows } from '../text/rows.js';
+import { isLineEnd, type Row, Scanner } from '../text/scanner.js';
 import { checkCornerless, checkMixedHeader, isHeading, isNumericHeader } from './header.js';
 import type { Sample } from './sample.js';
 

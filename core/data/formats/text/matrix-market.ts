@@ -75,7 +75,7 @@ function addMirrorImage(half: SparseMatrix, mirror: number): SparseMatrix {
     values[count++] = value;
   }
   half.mapStored((value, i, j) => {
-    if (value !== 0 && (i === j ? mirror < 0 : half.get(j, i) !== 0)) {
+    if (value !== 0 && i !== j && half.get(j, i) !== 0) {
       const seen = `it should hold one triangle, but lists both (${i + 1}, ${j + 1}) and its mirror image`;
       throw new PartwiseError('file', `${seen}. If it lists every entry, write 'general' in its first line.`);
     }

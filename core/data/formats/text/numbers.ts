@@ -24,6 +24,7 @@ export const isMissing = (cell: string): boolean => missing.test(cell.trim());
 
 /** The number that a cell spells, NaN for a missing one, and nothing for text. */
 export function parseNumber(cell: string, decimal: DecimalMark): number | undefined {
+  if (cell === '' || cell === 'NA' || cell === 'NaN' || cell === 'nan') return Number.NaN;
   if (cell.length > 1100) return undefined;
   const text = cell.trim().replaceAll('−', '-');
   const parts = patterns[decimal].exec(text);
