@@ -134,3 +134,17 @@ export function toFiniteMatrix(name: string, value: unknown): Matrix {
   }
   return matrix;
 }
+
+export function isAllFinite(matrix: Matrix): boolean {
+  const values = storedValues(matrix);
+  for (let position = 0; position < values.length; position++) if (!Number.isFinite(values[position])) return false;
+  return true;
+}
+
+export function largestMagnitude(matrix: Matrix): number {
+  const values = storedValues(matrix);
+  let largest = 0;
+  for (let position = 0; position < values.length; position++)
+    if (Math.abs(values[position]) > largest) largest = Math.abs(values[position]);
+  return largest;
+}

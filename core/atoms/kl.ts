@@ -1,0 +1,20 @@
+import { defineAtom, log } from '../language/index.js';
+import { divergenceDomain, type Pair, weightedSum } from './arguments.js';
+
+/** Σ X log(X/Y) − X + Y, with 0 log 0 = 0: the generalised Kullback-Leibler divergence. */
+export const kl = defineAtom<Pair>({
+  name: 'kl',
+  formula: (X, Y, options) =>
+    weightedSum(
+      X.times(log(X.over(Y)))
+        .minus(X)
+        .plus(Y),
+      options,
+    ),
+  domain: (X, Y, options) => [
+    ...divergenceDomain(X, Y, 'nonnegative', options),
+    { of: Y, need: 'positive', weights: X.times(options?.weights ?? 1) },
+  ],
+  nonnegative: true,
+  latex: (X, Y) => `\\operatorname{KL}\\left(${X} \\,\\middle\\|\\, ${Y}\\right)`,
+});

@@ -1,0 +1,28 @@
+import { DenseMatrix } from '../data/dense.js';
+import { cholesky, invertPositive } from '../data/linalg/index.js';
+import { defineAtom, type Expression, type Scalar } from '../language/index.js';
+import { checkSquare } from './arguments.js';
+
+const symmetricPart = (e: DenseMatrix): DenseMatrix =>
+  DenseMatrix.from(e.rows, e.rows, (i, j) => (e.get(i, j) + e.get(j, i)) / 2);
+
+const logDeterminant = defineAtom<[e: Expression]>({
+  name: 'logDet',
+  value: (e) => {
+    const lower = cholesky(symmetricPart(e));
+    if (!lower) return Number.NEGATIVE_INFINITY;
+    return (
+      2 * Array.from({ length: e.rows }, (_, i) => Math.log(lower.get(i, i))).reduce((total, value) => total + value)
+    );
+  },
+  gradient: (e) => invertPositive(symmetricPart(e)) ?? DenseMatrix.from(e.rows, e.rows, () => Number.NaN),
+  curvature: 'concave',
+  latex: (e) => `\\log\\det\\left(${e}\\right)`,
+});
+
+/** log det of a symmetric positive definite matrix, such as WᵀW + δI, and −∞ for any other. It reads the symmetric part. */
+export function logDet(e: Expression): Scalar {
+  const result = logDeterminant(e);
+  checkSquare(e);
+  return result;
+}

@@ -1,0 +1,13 @@
+import { defineAtom, type Expression, identity } from '../language/index.js';
+import { sumSquares } from './sum-squares.js';
+
+/** ‖WᵀW − I‖²: how far the columns are from being orthonormal. */
+export const orthogonality = defineAtom<[W: Expression]>({
+  name: 'orthogonality',
+  formula: (W) => sumSquares(W.T.matmul(W).minus(identity(W.dims[1]))),
+  nonnegative: true,
+  latex: (W) => {
+    const factor = /^[\w\\]+$/.test(W) ? W : `(${W})`;
+    return `\\left\\|{${factor}}^\\top ${factor} - I\\right\\|_F^2`;
+  },
+});

@@ -1,0 +1,9 @@
+import { defineAtom, type Expression, identity, sum } from '../language/index.js';
+import { checkSquare } from './arguments.js';
+
+/** The sum of the diagonal. The trace of a product never forms the product. */
+export const trace = defineAtom<[e: Expression]>({
+  name: 'trace',
+  formula: (e) => sum(e.times(identity(checkSquare(e)))),
+  latex: (e) => `\\operatorname{tr}\\left(${e}\\right)`,
+});

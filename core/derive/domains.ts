@@ -1,0 +1,39 @@
+import { abs, atom, rewriter } from '../language/algebra/index.js';
+import { make } from '../language/intern.js';
+import { descendants, type Node, type Requirement } from '../language/node.js';
+
+/** What the atoms in a tree demand of their arguments, each with the atom that demands it. */
+export function requirementsIn(root: Node): (Requirement & { readonly atom: Node })[] {
+  const children = (node: Node): readonly Node[] =>
+    node.kind === 'atom' ? [...node.args, node.rules.body(node.args)] : node.args;
+  return descendants([root], children)
+    .reverse()
+    .flatMap((node) =>
+      node.kind === 'atom'
+        ? (node.rules.requirements?.(node.args) ?? []).map((requirement) => ({ ...requirement, atom: node }))
+        : [],
+    );
+}
+
+const leafUnder = (node: Node): Node => (node.kind === 'transpose' ? node.args[0] : node);
+
+/** A pass that lets the sign analysis use what the atoms require of constants, since that is checked before any run. */
+export function assumeDomains(roots: readonly Node[]): (node: Node) => Node {
+  const requirements = roots
+    .flatMap(requirementsIn)
+    .filter(({ node }) => node.variables.size === 0 && !node.nonnegative);
+  const required = new Set(requirements.map(({ node }) => leafUnder(node)));
+  return rewriter((node, assume) => {
+    if (node.kind === 'data' && required.has(node)) {
+      return make(
+        { kind: 'data', name: node.name, traits: { ...node.traits, nonnegative: true }, value: node.value },
+        node.dims,
+      );
+    }
+    if (node.kind !== 'atom') return undefined;
+    return atom(
+      node.rules,
+      node.args.map((arg) => (required.has(arg) ? abs(assume(arg)) : assume(arg))),
+    );
+  });
+}

@@ -1,0 +1,42 @@
+/** How far a fit has come. */
+export interface Progress {
+  readonly iteration: number;
+  readonly maxIterations: number;
+  readonly objective: number;
+  /** Since the fit began. */
+  readonly seconds: number;
+}
+
+export interface Terminal {
+  readonly isTTY?: boolean;
+  readonly columns?: number;
+  write(text: string): unknown;
+}
+
+/** A fit that ends sooner shows no bar. */
+const QUIET_SECONDS = 1.5;
+const REDRAW_SECONDS = 0.1;
+const WIDTH = 24;
+
+export function formatProgress({ iteration, maxIterations, objective, seconds }: Progress): string {
+  const filled = Math.round((WIDTH * iteration) / Math.max(1, maxIterations));
+  return `${'█'.repeat(filled)}${'░'.repeat(WIDTH - filled)} ${iteration}/${maxIterations}  objective ${objective.toPrecision(6)}  ${seconds.toFixed(1)} s`;
+}
+
+/** A one-line bar on a terminal, which is wiped when the fit ends. Pipes and files get nothing. */
+export function progressBar(terminal: Terminal | undefined = globalThis.process?.stderr): {
+  update(progress: Progress): void;
+  close(): void;
+} {
+  let drawnAt = 0;
+  return {
+    update: (progress) => {
+      if (!terminal?.isTTY || progress.seconds < Math.max(QUIET_SECONDS, drawnAt + REDRAW_SECONDS)) return;
+      drawnAt = progress.seconds;
+      terminal.write(`\r${formatProgress(progress).slice(0, (terminal.columns || 80) - 1)}\u001b[K`);
+    },
+    close: () => {
+      if (drawnAt > 0) terminal?.write('\r\u001b[K');
+    },
+  };
+}

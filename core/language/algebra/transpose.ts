@@ -1,0 +1,45 @@
+import { flipped } from '../dimensions.js';
+import { make } from '../intern.js';
+import { dispatch, isScalar, memoized, type Node, type Rules } from '../node.js';
+import { addAll } from './add.js';
+import { entrywise } from './entrywise.js';
+import { kronecker } from './layout.js';
+import { matmul } from './matmul.js';
+import { multiply } from './multiply.js';
+import { power } from './power.js';
+import { constant, ones, shift } from './terms.js';
+
+const marked = (node: Node): Node => make({ kind: 'transpose' }, flipped(node.dims), [node]);
+const turned = (node: Node): Node[] => node.args.map(transpose);
+
+const rules: Rules<Node> = {
+  data: (node) => (node.traits.symmetric ? node : marked(node)),
+  observed: (node) => (transpose(node.args[0]) === node.args[0] ? node : marked(node)),
+  held: (node) => (transpose(node.args[0]) === node.args[0] ? node : marked(node)),
+  atom: (node) => (node.rules.semidefinite && node.args.every((arg) => transpose(arg) === arg) ? node : marked(node)),
+  variable: marked,
+  parameter: marked,
+  state: marked,
+  call: (node) => (node.routine.symmetric ? node : marked(node)),
+  largest: marked,
+  reshape: marked,
+  sweep: marked,
+  transpose: (node) => node.args[0],
+  diag: (node) => node,
+  ones: (node) => ones(flipped(node.dims)),
+  shift: (node) => shift(flipped(node.dims), -node.offset),
+  add: (node) => addAll(turned(node)),
+  multiply: (node) => multiply(constant(node.coefficient), ...turned(node)),
+  matmul: (node) => matmul(...turned(node).reverse()),
+  power: (node) => power(transpose(node.args[0]), node.exponent),
+  entrywise: (node) => entrywise(node.operation, ...turned(node)),
+  distances: (node) => make({ kind: 'distances' }, flipped(node.dims), [node.args[1], node.args[0]]),
+  kronecker: (node) => kronecker(transpose(node.args[0]), transpose(node.args[1])),
+};
+
+const transposed = memoized((node) => (isScalar(node) ? node : dispatch(rules, node)));
+
+/** The transpose, pushed down to the leaves. */
+export function transpose(node: Node): Node {
+  return transposed(node);
+}

@@ -1,0 +1,181 @@
+import { checkOptions } from '../checks.js';
+import type { DenseMatrix } from '../data/dense.js';
+import { type MatrixLike, storedValues, toFiniteMatrix } from '../data/matrix.js';
+import { PartwiseError } from '../errors.js';
+import { broadcast } from './algebra/index.js';
+import { type Axis, broadcastDims, type Dims, sameDims } from './dimensions.js';
+import { checkName, Expression, type Operand, showShaped, toExpression } from './expression.js';
+import { identityOf, make } from './intern.js';
+import type { Leaf, Node, Variable } from './node.js';
+
+/** The least and the greatest value that each cell may take. */
+export interface Limits {
+  readonly lower: DenseMatrix;
+  readonly upper: DenseMatrix;
+}
+
+/** What a constraint tells the compiler. Give `bounds`, `fixes` or a projection; the rest opens faster solvers. */
+export interface ConstraintTraits {
+  /** Every cell lies in this interval. */
+  readonly bounds?: readonly [number, number];
+  /** The cells where `mask` is not zero equal `values`. Both are data, or matrices given here. */
+  readonly fixes?: (dims: readonly [string, string]) => {
+    readonly mask: Operand | MatrixLike;
+    readonly values: Operand | MatrixLike;
+  };
+  /** The nearest point of the set. */
+  readonly project?: (point: DenseMatrix) => MatrixLike;
+  /** The nearest point of the set that also keeps the limits that other constraints put on each cell. */
+  readonly projectWithin?: (point: DenseMatrix, limits: Limits) => MatrixLike;
+  readonly convex?: boolean;
+  /** Positive multiples of a feasible point are feasible. */
+  readonly cone?: boolean;
+  /** The projection only chooses which cells are zero. */
+  readonly choosesZeros?: boolean;
+  /** The set is that of the matrices whose rows, columns or cells sum to one, within `bounds`. */
+  readonly sumsToOne?: Axis | 'all';
+  /** The set is that of the matrices with orthonormal columns, or rows if they are wide. */
+  readonly orthonormal?: boolean;
+}
+
+const traitNames = [
+  'bounds',
+  'fixes',
+  'project',
+  'projectWithin',
+  'convex',
+  'cone',
+  'choosesZeros',
+  'sumsToOne',
+  'orthonormal',
+];
+
+/** A set that a variable must stay in. */
+export class Constraint {
+  readonly name: string;
+  /** @internal */
+  readonly settings: readonly unknown[];
+  /** @internal */
+  readonly traits: ConstraintTraits;
+
+  /** @internal */
+  constructor(name: string, settings: readonly unknown[], traits: ConstraintTraits) {
+    this.name = name;
+    this.settings = settings;
+    this.traits = traits;
+  }
+
+  toString(): string {
+    const shown = this.settings.map((setting) =>
+      typeof setting === 'object' && !(setting instanceof Expression) ? '…' : String(setting),
+    );
+    return shown.length > 0 ? `${this.name}(${shown.join(', ')})` : this.name;
+  }
+}
+
+/** Makes a constraint function such as `box`. `describe` checks the settings and returns the traits of the set. */
+export function defineConstraint<Settings extends unknown[]>(
+  name: string,
+  describe: (...settings: Settings) => ConstraintTraits,
+): (...settings: Settings) => Constraint {
+  checkName('defineConstraint', name);
+  // Equal settings give one object, so that two equal declarations of a variable are one variable.
+  const known = new Map<string, WeakRef<Constraint>>();
+  return (...settings) => {
+    const key = settings
+      .map((setting) =>
+        Object(setting) === setting ? `#${identityOf(setting as object)}` : `${typeof setting}:${String(setting)}`,
+      )
+      .join();
+    const isPlain = settings.every((setting) => Object(setting) !== setting || setting instanceof Expression);
+    const existing = isPlain ? known.get(key)?.deref() : undefined;
+    if (existing) return existing;
+    const traits = describe(...settings);
+    checkOptions(`The constraint ${name}`, traits, traitNames);
+    if (!traits.bounds && !traits.fixes && !traits.project && !traits.projectWithin) {
+      throw new PartwiseError('option', `The constraint ${name} describes no set. Give it bounds, fixes or project.`);
+    }
+    const constraint = new Constraint(name, settings, traits);
+    if (isPlain) known.set(key, new WeakRef(constraint));
+    return constraint;
+  };
+}
+
+export function entryBounds(constraints: readonly Constraint[]): [number, number] {
+  const intervals = constraints.map(({ traits }) => traits.bounds ?? [-Infinity, Infinity]);
+  return [
+    Math.max(-Infinity, ...intervals.map(([low]) => low)),
+    Math.min(Infinity, ...intervals.map(([, high]) => high)),
+  ];
+}
+
+/** Constraints that tie cells to each other, and so need a projection. */
+export const couplesCells = ({ traits }: Constraint): boolean =>
+  traits.project !== undefined || traits.projectWithin !== undefined;
+
+export interface FixedCells {
+  readonly mask: Node;
+  readonly values: Node;
+  readonly leaves: readonly Leaf[];
+}
+
+function toConstant(
+  role: string,
+  given: Operand | MatrixLike,
+  variable: Variable,
+): { node: Node; leaves: readonly Leaf[] } {
+  const name = `the ${role} of ${variable.name}`;
+  if (typeof given !== 'number' && !(given instanceof Expression)) {
+    const value = toFiniteMatrix(name, given);
+    const traits = {
+      nonnegative: storedValues(value).every((cell) => cell >= 0),
+      symmetric: false,
+      semidefinite: false,
+      missing: false,
+      graph: false,
+    };
+    const node = make({ kind: 'data', name, traits, value }, variable.dims);
+    return { node, leaves: [node] };
+  }
+  const { node, leaves } = toExpression(name, given);
+  if (
+    node.variables.size > 0 ||
+    !sameDims(broadcastDims(node.dims, variable.dims) ?? (['', ''] as Dims), variable.dims)
+  ) {
+    throw new PartwiseError(
+      'shape',
+      `The ${role} that fixes cells of ${showShaped(variable)} must be data of that shape, but is ${showShaped(node)}.`,
+    );
+  }
+  return { node: broadcast(node, variable.dims), leaves };
+}
+
+const fixedCells = new WeakMap<Node, readonly FixedCells[]>();
+
+export function fixedCellsOf(variable: Variable): readonly FixedCells[] {
+  const fixes =
+    fixedCells.get(variable) ??
+    variable.constraints.flatMap(({ traits }) => {
+      const fixed = traits.fixes?.(variable.dims);
+      if (!fixed) return [];
+      const [mask, values] = [
+        toConstant('mask', fixed.mask, variable),
+        toConstant('fixed values', fixed.values, variable),
+      ];
+      return [{ mask: mask.node, values: values.node, leaves: [...mask.leaves, ...values.leaves] }];
+    });
+  fixedCells.set(variable, fixes);
+  return fixes;
+}
+
+/** Refuses constraints that cannot hold together, and returns the data that they read. */
+export function checkConstraints(variable: Variable): Leaf[] {
+  const [low, high] = entryBounds(variable.constraints);
+  if (low > high) {
+    throw new PartwiseError(
+      'value',
+      `No value of ${variable.name} meets ${variable.constraints.join(' and ')}: a cell would be at least ${low} and at most ${high}. Drop one of them.`,
+    );
+  }
+  return fixedCellsOf(variable).flatMap((fixed) => fixed.leaves);
+}

@@ -1,0 +1,72 @@
+import { DenseMatrix } from '../data/dense.js';
+import { type Matrix, toDense } from '../data/matrix.js';
+import { SparseMatrix } from '../data/sparse.js';
+import { sizeFrom } from '../language/dimensions.js';
+import type { Leaf, Node } from '../language/node.js';
+import type { Extent } from '../lower/layout.js';
+
+const zeroMissing = (value: number): number => (Number.isNaN(value) ? 0 : value);
+const markObserved = (value: number): number => (Number.isNaN(value) ? 0 : 1);
+
+/** The checked values of a problem's data, parameters and dimensions. */
+export class Bindings implements Extent {
+  private readonly derived = new Map<Node, Matrix>();
+
+  constructor(
+    readonly leaves: readonly Leaf[],
+    readonly sizes: ReadonlyMap<string, number>,
+    /** By name. A parameter is a 1 × 1 matrix. */
+    readonly matrices: ReadonlyMap<string, Matrix>,
+  ) {}
+
+  sizeOf(dimension: string): number {
+    return sizeFrom(this.sizes, dimension);
+  }
+
+  entriesOf(name: string): number | undefined {
+    const matrix = this.matrices.get(name);
+    return matrix instanceof SparseMatrix ? matrix.values.length : undefined;
+  }
+
+  /** The value of data, a parameter, a mask or a shift, or of the transpose of one. Missing cells are zero. */
+  constant(node: Node): Matrix {
+    if (!this.derived.has(node)) this.derived.set(node, this.derive(node));
+    return this.derived.get(node) as Matrix;
+  }
+
+  private derive(node: Node): Matrix {
+    if (node.kind === 'transpose') return this.constant(node.args[0]).transpose();
+    if (node.kind === 'shift') {
+      const [rows, columns] = node.dims.map((dimension) => this.sizeOf(dimension));
+      const i = Array.from({ length: rows }, (_, row) => row).filter(
+        (row) => row + node.offset >= 0 && row + node.offset < columns,
+      );
+      return SparseMatrix.fromTriplets(
+        rows,
+        columns,
+        i,
+        i.map((row) => row + node.offset),
+        i.map(() => 1),
+      );
+    }
+    const leaf = (node.kind === 'observed' ? node.args[0] : node) as Leaf;
+    const matrix = this.matrices.get(leaf.name) as Matrix;
+    if (leaf.kind !== 'data' || !leaf.traits.missing) return matrix;
+    const change = node.kind === 'observed' ? markObserved : zeroMissing;
+    return matrix instanceof SparseMatrix
+      ? matrix.mapStored(change)
+      : new DenseMatrix(matrix.rows, matrix.columns, matrix.data.map(change));
+  }
+
+  dense(node: Node): DenseMatrix {
+    return toDense(this.constant(node));
+  }
+
+  /** The values of one sparse constant at the stored cells of another. */
+  valuesOn(node: Node, positions: Node): Float64Array {
+    const [matrix, pattern] = [this.constant(node), this.constant(positions)] as SparseMatrix[];
+    return matrix.columnIndices === pattern.columnIndices
+      ? matrix.values
+      : pattern.mapStored((_, i, j) => matrix.get(i, j)).values;
+  }
+}

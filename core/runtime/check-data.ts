@@ -1,0 +1,73 @@
+import { extremeEigen } from '../data/linalg/index.js';
+import { describeStored, type Matrix, storedValues } from '../data/matrix.js';
+import { SparseMatrix } from '../data/sparse.js';
+import { PartwiseError } from '../errors.js';
+import type { NodeOf } from '../language/node.js';
+
+/** Data that went through float32 is symmetric, or semidefinite, only to this share of its largest entry or eigenvalue. */
+const ROUNDING = 1e-6;
+
+const magnitudes = new WeakMap<Matrix, number>();
+
+/** The largest magnitude that `checkData` last saw in a matrix. */
+export const magnitudeOf = (matrix: Matrix): number => magnitudes.get(matrix) ?? 1;
+
+function checkCells({ name, traits }: NodeOf<'data'>, matrix: Matrix): void {
+  const values = storedValues(matrix);
+  const least = traits.nonnegative ? 0 : -Number.MAX_VALUE;
+  let [low, high] = [0, 0];
+  for (let position = 0; position < values.length; position++) {
+    const value = values[position];
+    if (value >= low && value <= high) continue;
+    if (value >= least && value <= Number.MAX_VALUE) {
+      [low, high] = [Math.min(low, value), Math.max(high, value)];
+    } else if (!(traits.missing && Number.isNaN(value))) {
+      const cell = `${describeStored(name, matrix, position)} (counting from 0)`;
+      if (Number.isNaN(value))
+        throw new PartwiseError(
+          'value',
+          `${cell}. Replace it, or declare the data with { missing: true } to take NaN as unobserved.`,
+        );
+      if (!Number.isFinite(value))
+        throw new PartwiseError('value', `${cell}, but must be finite. Replace or remove that cell.`);
+      const advice = traits.graph
+        ? 'A graph has no negative weights; declare signed weights with data(…, { symmetric: true })'
+        : 'Clip negative cells to 0, shift the data, or use a model for signed data';
+      throw new PartwiseError('value', `${cell}, but is declared nonnegative. ${advice}.`);
+    }
+  }
+  magnitudes.set(matrix, Math.max(-low, high));
+}
+
+function checkSymmetry({ name, traits }: NodeOf<'data'>, matrix: Matrix): void {
+  const tolerance = ROUNDING * magnitudeOf(matrix);
+  const compare = (value: number, i: number, j: number): number => {
+    const mirrored = matrix.get(j, i);
+    if (Math.abs(value - mirrored) <= tolerance || (Number.isNaN(value) && Number.isNaN(mirrored))) return value;
+    const seen = `it has ${value} at row ${i}, column ${j} and ${mirrored} at row ${j}, column ${i}`;
+    throw new PartwiseError(
+      'value',
+      `${traits.graph ? `The graph ${name}` : name} must be symmetric, but ${seen}. Use (${name} + ${name}ᵀ)/2.`,
+    );
+  };
+  if (matrix instanceof SparseMatrix) matrix.mapStored(compare);
+  else
+    for (let i = 0; i < matrix.rows; i++)
+      for (let j = 0; j < i; j++) compare(matrix.data[i * matrix.columns + j], i, j);
+}
+
+function checkSemidefinite(name: string, matrix: Matrix): void {
+  const [smallest] = extremeEigen(matrix, 1, 'smallest').values;
+  if (smallest >= -ROUNDING * magnitudeOf(matrix) * Math.sqrt(matrix.rows)) return;
+  throw new PartwiseError(
+    'value',
+    `${name} is declared semidefinite, but has the eigenvalue ${smallest.toPrecision(3)}. Declare it { symmetric: true } instead.`,
+  );
+}
+
+/** Holds a matrix to what its declaration promises. */
+export function checkData(leaf: NodeOf<'data'>, matrix: Matrix): void {
+  checkCells(leaf, matrix);
+  if (leaf.traits.symmetric) checkSymmetry(leaf, matrix);
+  if (leaf.traits.semidefinite && !leaf.traits.missing) checkSemidefinite(leaf.name, matrix);
+}

@@ -1,0 +1,67 @@
+import { checkOptions } from '../checks.js';
+import type { DenseMatrix } from '../data/dense.js';
+import { describeStored, toDense } from '../data/matrix.js';
+import { PartwiseError } from '../errors.js';
+import { type Expression, type Operand, toExpression } from '../language/expression.js';
+import { isScalar, type Leaf, type Variable } from '../language/node.js';
+import { show } from '../language/print/print.js';
+import { checkNames } from '../language/problem.js';
+import { bind, toLeafMatrix, type Values } from './bind.js';
+import type { Backend } from './engine.js';
+import { checkDomains, chooseBackend, withMachine } from './session.js';
+
+export interface EvaluateOptions {
+  /** `'float64'` by default. */
+  readonly backend?: Backend;
+}
+
+/** A value of a variable, which must be finite and have the sign that the derivations rely on. */
+export function toVariableMatrix(variable: Variable, value: unknown): DenseMatrix {
+  const matrix = toDense(toLeafMatrix(variable, value));
+  const position = matrix.data.findIndex((cell) => !Number.isFinite(cell) || (variable.nonnegative && cell < 0));
+  if (position < 0) return matrix;
+  const rule = Number.isFinite(matrix.data[position]) ? 'is declared nonnegative' : 'must be finite';
+  throw new PartwiseError(
+    'value',
+    `${describeStored(variable.name, matrix, position)} (counting from 0), but ${rule}. Change that cell.`,
+  );
+}
+
+/** What an expression with these dimensions evaluates to: a number for a scalar, else a matrix. */
+export type ValueOf<Rows extends string, Columns extends string> = [Rows, Columns] extends ['1', '1']
+  ? number
+  : ['1', '1'] extends [Rows, Columns]
+    ? number | DenseMatrix
+    : DenseMatrix;
+
+/** The value of an expression. `values` holds its data, parameters and variables by name, and may hold other names too. */
+export async function evaluate<R extends string = '1', C extends string = '1'>(
+  expression: Operand<R, C>,
+  values: Values = {},
+  options: EvaluateOptions = {},
+): Promise<ValueOf<R, C>> {
+  checkOptions('evaluate', options, ['backend']);
+  const { node, leaves }: Expression = toExpression('evaluate', expression);
+  checkNames(leaves, [node]);
+  const variables = new Map<Leaf, DenseMatrix>();
+  for (const leaf of leaves.filter((candidate) => candidate.kind === 'variable')) {
+    if (values?.[leaf.name] === undefined)
+      throw new PartwiseError(
+        'name',
+        `No value is given for the variable ${leaf.name}. Add it to the values, for example from fit.factors.`,
+      );
+    variables.set(leaf, toVariableMatrix(leaf, values[leaf.name]));
+  }
+  const bindings = bind({ leaves, roots: [node], values, variables, spare: 'allowed' });
+  return withMachine(chooseBackend(options.backend ?? 'float64', bindings).backend, bindings, (machine) => {
+    for (const [variable, matrix] of variables) machine.set(variable as Variable, matrix);
+    checkDomains(machine, [node], true);
+    const result = isScalar(node) ? machine.measureWell(node).value : machine.matrix(node);
+    if (typeof result === 'number' ? !Number.isNaN(result) : !result.data.some(Number.isNaN))
+      return result as ValueOf<R, C>;
+    throw new PartwiseError(
+      'domain',
+      `${show(node)} is undefined at these values: a root or logarithm meets a negative number, or ∞ meets −∞. Check the signs of its arguments.`,
+    );
+  });
+}

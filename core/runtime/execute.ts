@@ -1,0 +1,171 @@
+import { DenseMatrix, transposeInto } from '../data/dense.js';
+import { isAllFinite } from '../data/matrix.js';
+import type { SparseMatrix } from '../data/sparse.js';
+import { type BinaryOperation, binaryOperations, type UnaryOperation, unaryOperations } from '../lower/entrywise.js';
+import { cellsOf, type Fused, type Op, type OpOf, type Sparsity } from '../lower/ops.js';
+import type { Bindings } from './bindings.js';
+import type { Buffer, ChainCall, Engine, Pattern } from './engine.js';
+
+/** What the runtime keeps for one op. */
+export interface Register {
+  buffer: Buffer;
+  number: number;
+  /** An estimate of the rounding error in `number`. */
+  noise: number;
+  /** For a slot, a tag of its contents. */
+  version: number;
+  /** The versions of the op's slots when it last ran. */
+  seen: number[] | undefined;
+}
+
+const scalarFunctions: Record<UnaryOperation | BinaryOperation, (...values: number[]) => number> = {
+  ...unaryOperations,
+  ...binaryOperations,
+};
+
+/** Runs single ops on an engine. */
+export class Executor {
+  /** The rounding unit of the engine. */
+  readonly epsilon: number;
+  private readonly patterns = new Map<unknown, Pattern>();
+
+  constructor(
+    readonly engine: Engine,
+    private readonly bindings: Bindings,
+  ) {
+    this.epsilon = engine.bytesPerValue === 4 ? 2 ** -24 : 2 ** -53;
+  }
+
+  private pattern({ source }: Sparsity): Pattern {
+    if (!this.patterns.has(source))
+      this.patterns.set(source, this.engine.pattern(this.bindings.constant(source) as SparseMatrix));
+    return this.patterns.get(source) as Pattern;
+  }
+
+  download(op: Op, register: Register): DenseMatrix {
+    if (!op.shape) return new DenseMatrix(1, 1, Float64Array.of(register.number));
+    return new DenseMatrix(op.shape.rows, op.shape.columns, new Float64Array(this.engine.read(register.buffer)));
+  }
+
+  /** Computes `out` from the inputs' registers. `second` is where a fused op leaves its other result. */
+  run(op: Op, out: Register, inputs: readonly Register[], second?: Register): void {
+    const { engine } = this;
+    const [a, b, c] = inputs.map((input) => input.buffer);
+    switch (op.kind) {
+      case 'slot':
+        if (op.shape) engine.write(out.buffer, this.bindings.dense(op.source).data);
+        else out.number = this.bindings.dense(op.source).data[0];
+        break;
+      case 'stored':
+        engine.write(out.buffer, this.bindings.valuesOn(op.source, op.sparsity.source));
+        break;
+      case 'number':
+        out.number = op.value;
+        break;
+      case 'cell':
+        runScalar(op, out, inputs);
+        break;
+      case 'map':
+        engine.map(out.buffer, chainCall(op.fused, inputs));
+        break;
+      case 'reduce':
+        if (op.reduction === 'rows' || op.reduction === 'columns')
+          engine.reduceAxis(out.buffer, chainCall(op.fused, inputs), op.reduction);
+        else this.setNumber(out, engine.reduce(chainCall(op.fused, inputs), op.reduction));
+        break;
+      case 'product':
+        engine.product(out.buffer, a, b, op.form);
+        break;
+      case 'transpose':
+        engine.transpose(out.buffer, a);
+        break;
+      case 'reshape':
+        if (op.swap) engine.write(out.buffer, swapAxes(engine.read(a), op.swap));
+        else engine.copy(out.buffer, a);
+        break;
+      case 'sparseProduct':
+        engine.sparseProduct(out.buffer, this.pattern(op.sparsity), a, b);
+        break;
+      case 'sampledProduct':
+        engine.sampledProduct(out.buffer, this.pattern(op.sparsity), a, b, op.measure);
+        break;
+      case 'quotientProduct':
+        engine.quotientProduct(out.buffer, (second as Register).buffer, this.pattern(op.sparsity), a, b, c);
+        break;
+      case 'gather':
+        engine.gather(out.buffer, this.pattern(op.sparsity), a);
+        break;
+      case 'scatter':
+        engine.scatter(out.buffer, this.pattern(op.sparsity), a);
+        break;
+      case 'sweep': {
+        const diagonal = op.inputs[3].shape ? inputs[3].buffer : inputs[3].number;
+        engine.sweep(out.buffer, {
+          start: a,
+          gram: b,
+          linear: c,
+          diagonal,
+          lower: op.lower,
+          upper: op.upper,
+          sweeps: op.sweeps,
+          settle: op.settle,
+        });
+        break;
+      }
+      case 'call': {
+        const matrices = op.inputs.map((input, index) => this.download(input, inputs[index]));
+        // A routine never sees a value that is not finite; the fit reports it, with the term that it reaches.
+        const result = matrices.every(isAllFinite) ? op.routine.run(matrices, this.epsilon) : Number.NaN;
+        if (op.shape)
+          engine.write(
+            out.buffer,
+            typeof result === 'number' ? new Float64Array(cellsOf(op)).fill(result) : result.data,
+          );
+        else this.setNumber(out, typeof result === 'number' ? result : result.data[0]);
+        break;
+      }
+      default:
+        op satisfies never;
+    }
+  }
+
+  private setNumber(out: Register, value: number): void {
+    out.number = value;
+    out.noise = this.epsilon * Math.abs(value);
+  }
+}
+
+function chainCall({ chain, matrices, grid }: Fused, inputs: readonly Register[]): ChainCall {
+  const buffers = inputs.slice(0, matrices).map((input) => input.buffer);
+  return {
+    chain,
+    rows: grid.rows,
+    columns: grid.columns,
+    inputs: buffers,
+    scalars: inputs.slice(matrices).map((input) => input.number),
+  };
+}
+
+/** The error of a result is the sum of the changes that the errors of its inputs cause. */
+function runScalar({ operation }: OpOf<'cell'>, out: Register, inputs: readonly Register[]): void {
+  const apply = scalarFunctions[operation];
+  const values = inputs.map((input) => input.number);
+  const result = apply(...values);
+  out.number = result;
+  out.noise = Number.EPSILON * Math.abs(result);
+  inputs.forEach(({ number, noise }, index) => {
+    const change = noise > 0 ? Math.abs(apply(...values.with(index, number + 16 * noise)) - result) / 16 : 0;
+    if (Number.isFinite(change)) out.noise += change;
+  });
+}
+
+function swapAxes(
+  values: ArrayLike<number> & { subarray(start: number, end: number): ArrayLike<number> },
+  [slow, fast]: readonly [number, number],
+): Float64Array {
+  const result = new Float64Array(values.length);
+  const width = slow * fast;
+  for (let start = 0; start < values.length; start += width)
+    transposeInto(result.subarray(start, start + width), values.subarray(start, start + width), slow, fast);
+  return result;
+}

@@ -1,0 +1,102 @@
+import { checkChoice } from '../checks.js';
+import type { DenseMatrix } from '../data/dense.js';
+import { describeStored, type Matrix, storedValues } from '../data/matrix.js';
+import { SparseMatrix } from '../data/sparse.js';
+import { requirementsIn } from '../derive/domains.js';
+import { PartwiseError } from '../errors.js';
+import { constantValue, transpose } from '../language/algebra/index.js';
+import { isLeaf, isScalar, type Node } from '../language/node.js';
+import { show } from '../language/print/print.js';
+import type { Bindings } from './bindings.js';
+import { magnitudeOf } from './check-data.js';
+import type { Backend } from './engine.js';
+import { backends, openEngine } from './engines/index.js';
+import { Machine } from './machine.js';
+
+/** Products of four numbers of this size, or of its inverse, still fit into float32. */
+const FLOAT32_RANGE = 1e8;
+
+/** The backend to run on: the one asked for, or float64 for data whose products would leave the range of float32. */
+export function chooseBackend(asked: unknown, bindings: Bindings): { backend: Backend; warnings: string[] } {
+  const backend = checkChoice('The backend', asked ?? 'wasm', backends);
+  const magnitudes = [...bindings.matrices].map(([name, matrix]) => ({ name, size: magnitudeOf(matrix) }));
+  const extreme = magnitudes.find(({ size }) => size > FLOAT32_RANGE || (size > 0 && size < 1 / FLOAT32_RANGE));
+  if (backend === 'float64' || !extreme) return { backend, warnings: [] };
+  const cause = `The largest entry of ${extreme.name} is ${extreme.size.toPrecision(3)}, and its products could leave the range of float32`;
+  return {
+    backend: 'float64',
+    warnings: [`${cause}, so this ran on the 'float64' backend. Rescale ${extreme.name} to run on '${backend}'.`],
+  };
+}
+
+/** Runs `work` on a machine, and frees its memory afterwards. */
+export async function withMachine<Result>(
+  backend: Backend,
+  bindings: Bindings,
+  work: (machine: Machine) => Result | Promise<Result>,
+): Promise<Result> {
+  const engine = await openEngine(backend);
+  try {
+    return await work(new Machine(engine, bindings));
+  } finally {
+    engine.dispose();
+  }
+}
+
+/** The first cell that breaks a requirement and counts, as "X has 0 at row 1, column 2". */
+function findBreach(
+  name: string,
+  matrix: Matrix,
+  need: 'nonnegative' | 'positive',
+  weights: () => Matrix | undefined,
+): string | undefined {
+  const breaks = (value: number): boolean => !(need === 'positive' ? value > 0 : value >= 0);
+  const hasHiddenZeros =
+    need === 'positive' && matrix instanceof SparseMatrix && matrix.values.length < matrix.rows * matrix.columns;
+  const position = storedValues(matrix).findIndex(breaks);
+  if (position < 0 && !hasHiddenZeros) return undefined;
+  const counted = weights();
+  if (!counted && position >= 0) return describeStored(name, matrix, position);
+  const [rows, columns] = [Math.max(matrix.rows, counted?.rows ?? 1), Math.max(matrix.columns, counted?.columns ?? 1)];
+  const cell = (of: Matrix, i: number, j: number): number => of.get(i % of.rows, j % of.columns);
+  for (let i = 0; i < rows; i++) {
+    const stored =
+      counted instanceof SparseMatrix
+        ? counted.columnIndices.subarray(counted.rowStarts[i], counted.rowStarts[i + 1])
+        : undefined;
+    for (let at = 0; at < (stored?.length ?? columns); at++) {
+      const j = stored?.[at] ?? at;
+      if (breaks(cell(matrix, i, j)) && (!counted || cell(counted, i, j) !== 0))
+        return `${name} has ${cell(matrix, i, j)} at row ${i}, column ${j}`;
+    }
+  }
+  return undefined;
+}
+
+/** Holds the constants to what the atoms require of them; with `everything`, the variables' present values too. */
+export function checkDomains(machine: Machine, roots: readonly Node[], everything = false): void {
+  const valueOf = (node: Node): Matrix | DenseMatrix => {
+    const bare = node.kind === 'transpose' ? node.args[0] : node;
+    return (isLeaf(bare) && bare.kind !== 'variable') || bare.kind === 'observed'
+      ? machine.bindings.constant(node)
+      : machine.matrix(node);
+  };
+  for (const requirement of roots.flatMap(requirementsIn)) {
+    const isTurned = requirement.node.kind === 'transpose';
+    const [node, weights] = [requirement.node, requirement.weights].map((part) =>
+      part && isTurned ? transpose(part) : part,
+    ) as [Node, Node?];
+    const { need, atom } = requirement;
+    if ((node.variables.size > 0 && (!everything || node.nonnegative)) || (need === 'nonnegative' && node.nonnegative))
+      continue;
+    const isUniform = !weights || weights.variables.size > 0 || constantValue(weights) !== undefined;
+    const breach = findBreach(show(node), valueOf(node), need, () => (isUniform ? undefined : valueOf(weights)));
+    if (!breach) continue;
+    const advice =
+      need === 'positive' && !isScalar(node)
+        ? 'Add a small offset, or use a loss that allows zeros, such as kl'
+        : 'Change that value, or use another term';
+    const seen = isScalar(node) ? `it is ${valueOf(node).get(0, 0)}` : `${breach} (counting from 0)`;
+    throw new PartwiseError('domain', `${show(atom)} needs ${show(node)} to be ${need}, but ${seen}. ${advice}.`);
+  }
+}

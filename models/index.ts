@@ -1,0 +1,2 @@
+export { gnmf } from './gnmf.js';
+export { nmf } from './nmf.js';

@@ -1,0 +1,113 @@
+import { separateKinks } from '../../core/derive/kinks.js';
+import { degreeIn } from '../../core/derive/monomials.js';
+import { add, freeVariable } from '../../core/language/algebra/index.js';
+import type { Node, Variable } from '../../core/language/node.js';
+import type { Equality, Term } from '../../core/language/problem.js';
+import { type Action, assign, totalOf } from '../step.js';
+import { type Coupling, couple } from './coupling.js';
+
+/** A problem rewritten so that no equality and no kink couples its blocks any more. */
+export interface Splitting {
+  readonly terms: readonly Term[];
+  /** The variables that stand for the arguments of kinks. */
+  readonly stands: readonly Variable[];
+  /** For each coupled variable, the term or equality that couples it. */
+  readonly coupled: ReadonlyMap<Node, string>;
+  /** Updates the multipliers and penalties, after the blocks. */
+  readonly ascent?: Action;
+}
+
+/** Is the expression affine in all its variables together? */
+function isAffine(node: Node): boolean {
+  if (node.kind === 'add') return node.args.every(isAffine);
+  const moving = node.args.filter((arg) => arg.variables.size > 0);
+  return (
+    moving.length <= 1 &&
+    moving.every(isAffine) &&
+    [...node.variables].every((variable) => degreeIn(node, variable) <= 1)
+  );
+}
+
+/**
+ * Alternating steps stall where a kink or an equality ties blocks together. So each such kink g(e) becomes g(Z) with
+ * e = Z, and every equality enters an augmented Lagrangian, whose blocks the other solvers then take.
+ */
+export function splitAcrossBlocks(
+  original: readonly Term[],
+  equalities: readonly Equality[],
+  splitsNorms: (argument: Node) => boolean,
+  freshName: (name: string) => string,
+): Splitting {
+  const coupled = new Map<Node, string>();
+  const found: { coupling: Coupling; reference: Node; sides: Node[] }[] = [];
+  const stands: [Variable, Node][] = [];
+  const link = (name: string, owner: string, sides: [Node, Node], reference: Node): void => {
+    for (const variable of sides.flatMap((side) => [...side.variables]))
+      if (!coupled.has(variable)) coupled.set(variable, name);
+    found.push({
+      coupling: couple(
+        name,
+        owner,
+        ...sides,
+        sides.every(isAffine) && original.every(({ node }) => node.variables.size <= 1),
+      ),
+      reference,
+      sides,
+    });
+  };
+  const terms = original.map((term) => {
+    const { rest, kinks } = separateKinks(
+      term.node,
+      (node) => node.variables.size > 0,
+      ({ argument, reach }) => argument.variables.size > 1 && (reach !== 'group' || splitsNorms(argument)),
+    );
+    const values = kinks.map((kink) => {
+      const stand = freeVariable(freshName('Z'), kink.argument.dims);
+      stands.push([stand, kink.argument]);
+      link(term.name, stand.name, [kink.argument, stand], kink.value(kink.argument));
+      return kink.value(stand);
+    });
+    return kinks.length > 0 ? { name: term.name, node: add(rest, ...values) } : term;
+  });
+  for (const equality of equalities)
+    link(
+      String(equality),
+      `equality ${found.length}`,
+      [equality.sides[0].node, equality.sides[1].node],
+      totalOf(original),
+    );
+  if (found.length === 0) return { terms, stands: [], coupled };
+  const couplings = found.map(({ coupling }) => coupling);
+  const starts = stands.map(([stand, argument]) => assign(stand, argument));
+  const ascent: Action = {
+    lines: [
+      ...couplings.flatMap(({ lines }) => lines),
+      {
+        remark: `ADMM across the blocks enforces ${found.map(() => '{} = {}').join(' and ')}`,
+        nodes: found.flatMap(({ sides }) => sides),
+      },
+      {
+        remark:
+          'each ρ adapts to balance the primal and the dual residual, and the fit converges only when both are small',
+      },
+    ],
+    work: couplings.flatMap(({ work }) => work),
+    start: (machine) => {
+      machine.run(...starts);
+      for (const { coupling, reference } of found) coupling.begin(machine, machine.number(reference));
+    },
+    run: (machine) => {
+      for (const coupling of couplings) {
+        coupling.run(machine);
+        coupling.adapt(machine);
+      }
+    },
+    residual: (machine) => Math.max(...couplings.map((coupling) => coupling.residual(machine))),
+  };
+  return {
+    terms: [...terms, ...couplings.map(({ term }) => term)],
+    stands: stands.map(([stand]) => stand),
+    coupled,
+    ascent,
+  };
+}

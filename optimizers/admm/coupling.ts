@@ -1,0 +1,94 @@
+import {
+  add,
+  addAll,
+  multiply,
+  scale,
+  square,
+  state,
+  subtract,
+  summandsOf,
+  total,
+} from '../../core/language/algebra/index.js';
+import { SCALAR } from '../../core/language/dimensions.js';
+import type { Node } from '../../core/language/node.js';
+import type { Term } from '../../core/language/problem.js';
+import type { Machine } from '../../core/runtime/machine.js';
+import { type Action, assign } from '../step.js';
+
+/** The residuals are out of balance when one is this many times the other. */
+const IMBALANCE = 5;
+/** On a problem that is not convex, the least penalty grows by this factor while the primal residual is stuck. */
+const GROWTH = 1.03;
+const CHECK_EVERY = 5;
+
+/** The constraint left = right, enforced by the augmented Lagrangian ρ/2 ‖left − right + U‖². */
+export interface Coupling extends Action {
+  readonly term: Term;
+  /** Sets the penalty so that a residual the size of the two sides costs `reference`. */
+  begin(machine: Machine, reference: number): void;
+  /** Changes the penalty to bring the primal and the dual residual together. */
+  adapt(machine: Machine): void;
+  residual(machine: Machine): number;
+}
+
+export function couple(name: string, owner: string, left: Node, right: Node, convex: boolean): Coupling {
+  const difference = subtract(left, right);
+  const { dims } = difference;
+  const [multiplier, gap, before] = ['U', 'gap', 'before'].map((slot) => state(slot, owner, dims));
+  const penalty = state('ρ', owner, SCALAR, false);
+  const [primal, dual, least, calls, earlier, factor] = ['primal', 'dual', 'least', 'calls', 'earlier', 'factor'].map(
+    (slot) => state(slot, owner),
+  );
+  // The dual residual is the change in the side that is updated last.
+  const trailing = addAll(
+    summandsOf(difference)
+      .filter((summand) => summand.variables.size > 0)
+      .slice(-1),
+    dims,
+  );
+  const squares = (node: Node): Node => total(square(node));
+  const [measureGap, remember] = [assign(gap, difference), assign(before, trailing)];
+  const [ascend, rescale] = [
+    assign(multiplier, add(multiplier, gap)),
+    assign(multiplier, multiply(factor, multiplier)),
+  ];
+  const norms = [gap, subtract(trailing, before), multiplier, before].map(squares);
+  const ratio = (top: number, bottom: number): number => (top === 0 ? 0 : Math.sqrt(top / bottom));
+  return {
+    term: { name, node: scale(0.5, multiply(penalty, squares(add(difference, multiplier)))) },
+    lines: [{ remark: '{} ← {}', nodes: [multiplier, add(multiplier, difference)] }],
+    work: [measureGap, ascend, ...norms, remember],
+    begin: (machine, reference) => {
+      machine.run(remember, measureGap);
+      const start = Math.abs(reference) / Math.max(machine.number(norms[0]), machine.number(norms[3]));
+      machine.set(penalty, start > 0 && start < Infinity ? start : 1);
+      machine.set(primal, 1);
+    },
+    run: (machine) => {
+      machine.run(measureGap, ascend);
+      const [missed, moved, pull, size] = norms.map((norm) => machine.number(norm));
+      machine.run(remember);
+      machine.set(primal, ratio(missed, Math.max(size, pull)));
+      machine.set(dual, ratio(moved, Math.max(pull, 1e-4 * size)));
+    },
+    adapt: (machine) => {
+      const [p, d, present, count] = [primal, dual, penalty, calls].map((slot) => machine.number(slot));
+      machine.set(calls, count + 1);
+      if (Math.max(p, d) < 100 * machine.epsilon) return;
+      // Changes become rarer, since ADMM converges for a penalty that settles.
+      const isDue = count % Math.ceil((count + 1) / 20) === 0;
+      const balanced = !isDue ? present : p > IMBALANCE * d ? 2 * present : d > IMBALANCE * p ? present / 2 : present;
+      if (!convex && count % CHECK_EVERY === 0) {
+        const isStuck = count >= 4 * CHECK_EVERY && p > 0.9 * machine.number(earlier) && p > 100 * machine.epsilon;
+        if (isStuck) machine.set(least, Math.max(machine.number(least), present) * GROWTH ** CHECK_EVERY);
+        machine.set(earlier, p);
+      }
+      const next = Math.max(balanced, machine.number(least));
+      if (next === present) return;
+      machine.set(penalty, next);
+      machine.set(factor, present / next);
+      machine.run(rescale);
+    },
+    residual: (machine) => Math.max(machine.number(primal), machine.number(dual)),
+  };
+}

@@ -1,0 +1,198 @@
+import { isLeft, isRight, left, right } from 'fp-ts/lib/Either.js';
+import { nonnegative } from '../../core/atoms/constraints/index.js';
+import { openFormulas } from '../../core/derive/atoms.js';
+import { diagonalBound } from '../../core/derive/curvature-bounds.js';
+import { degreeIn } from '../../core/derive/monomials.js';
+import { type Piece, quadraticForm } from '../../core/derive/quadratic.js';
+import {
+  abs,
+  addAll,
+  cellCount,
+  diagonalOf,
+  divide,
+  freeVariable,
+  held,
+  multiply,
+  replace,
+  rewriter,
+  square,
+  total,
+} from '../../core/language/algebra/index.js';
+import { SCALAR } from '../../core/language/dimensions.js';
+import { make } from '../../core/language/intern.js';
+import { depends, type Node, type Variable } from '../../core/language/node.js';
+import type { Term } from '../../core/language/problem.js';
+import { exact } from '../exact/index.js';
+import { gradient } from '../gradient.js';
+import { hals } from '../hals.js';
+import { type NamedKink, proximalMap, separate } from '../proximal.js';
+import { type Action, assign, type Block, type Solver, type Step, scratch, totalOf } from '../step.js';
+import { couple } from './coupling.js';
+
+const MOST_INNER_ITERATIONS = 10;
+/** Inner iterations end when both relative residuals are below this (Huang, Sidiropoulos and Liavas, 2016). */
+const SETTLED = 0.02;
+
+/** The mean of the Hessian's diagonal, which is the penalty that AO-ADMM starts from. */
+function meanCurvature(pieces: readonly Piece[], variable: Variable): Node {
+  const traces = pieces.map((piece) => {
+    const { sandwich } = piece;
+    return sandwich
+      ? multiply(sandwich.weight, total(diagonalOf(sandwich.left)), total(diagonalOf(sandwich.right)))
+      : total(diagonalBound([piece], variable));
+  });
+  return abs(divide(addAll(traces, SCALAR), cellCount(variable.dims)));
+}
+
+function subStep(block: Block, variable: Variable, terms: readonly Term[]) {
+  const sub: Block = {
+    variable,
+    terms: terms.filter(({ node }) => depends(node, variable)),
+    ranks: block.ranks,
+    automatic: true,
+    inexact: true,
+  };
+  return [exact, hals].map((solver) => solver(sub)).find(isRight) ?? gradient(sub);
+}
+
+function sequence(
+  block: Block,
+  steps: readonly Action[],
+  couplings: readonly ReturnType<typeof couple>[],
+  begin: Action,
+): Action {
+  const most = block.innerIterations ?? MOST_INNER_ITERATIONS;
+  const inner = [...steps, ...couplings];
+  const residual: NonNullable<Action['residual']> = (machine) =>
+    Math.max(...couplings.map((coupling) => coupling.residual(machine)));
+  const remark = `${block.innerIterations ? '' : 'up to '}${most} rounds; each ρ adapts to balance the primal and the dual residual`;
+  return {
+    lines: [...begin.lines, ...inner.flatMap(({ lines }) => lines), { remark }],
+    work: [
+      ...begin.work,
+      ...Array.from({ length: Math.ceil(most / 2) }, () => inner.flatMap(({ work }) => work)).flat(),
+    ],
+    forSizes: (sizeOf) =>
+      sequence(
+        block,
+        steps.map((step) => step.forSizes?.(sizeOf) ?? step),
+        couplings,
+        begin,
+      ),
+    start: (machine) => {
+      for (const action of [begin, ...steps]) action.start?.(machine);
+    },
+    run: (machine) => {
+      begin.run(machine);
+      for (let round = 0; round < most; round++) {
+        for (const action of inner) action.run(machine);
+        if (block.innerIterations === undefined && round > 0 && residual(machine) < SETTLED) break;
+      }
+      for (const coupling of couplings) coupling.adapt(machine);
+    },
+    residual,
+  };
+}
+
+/**
+ * AO-ADMM. A free copy takes the smooth terms, the variable keeps its constraints and what else one proximal map
+ * covers, and each further kink gets a variable of its own for its argument.
+ */
+export const withinBlock: Solver = (block) => {
+  const { variable } = block;
+  const parts = separate(block);
+  if (isLeft(parts)) return parts;
+  const { smooth, kinks } = parts.right;
+  const kept = kinks.reduce<NamedKink[]>(
+    (taken, kink) => (isRight(proximalMap(variable, [...taken, kink])) ? [...taken, kink] : taken),
+    [],
+  );
+  const split = kinks.filter((kink) => !kept.includes(kink));
+  const needsCopy = kept.length + variable.constraints.length > 0;
+  if (!needsCopy && split.length === 0)
+    return left({
+      term: block.terms[0].name,
+      rule: `${variable.name} has no constraint and no non-smooth term, so there is nothing to split`,
+    });
+  const hasDomain = variable.nonnegative && degreeIn(totalOf(smooth), variable) === Infinity;
+  const name = `${variable.name}̃`.normalize();
+  const copy = !needsCopy
+    ? variable
+    : hasDomain
+      ? make({ kind: 'variable', name, constraints: [nonnegative()], signed: false }, variable.dims)
+      : freeVariable(name, variable.dims);
+  const anchor = scratch(`${variable.name}₀`, variable);
+  const anchored = rewriter((node) =>
+    node.kind === 'held' ? held(node.name, replace(node.args[0], variable, anchor)) : undefined,
+  );
+  const onCopy = (node: Node): Node => replace(anchored(node), variable, copy);
+  const stands = split.map((kink, index) =>
+    freeVariable(`Z_${variable.name}${split.length > 1 ? index + 1 : ''}`, kink.argument.dims),
+  );
+  const couplings = [
+    ...split.map((kink, index) =>
+      couple(
+        kink.term,
+        stands[index].name,
+        onCopy(kink.argument),
+        stands[index],
+        degreeIn(kink.argument, variable) === 1,
+      ),
+    ),
+    ...(needsCopy
+      ? [
+          couple(
+            `${name} = ${variable.name}`,
+            name,
+            copy,
+            variable,
+            variable.constraints.every(({ traits }) => traits.convex),
+          ),
+        ]
+      : []),
+  ];
+  const terms = [
+    ...smooth.map((term) => ({ ...term, node: onCopy(term.node) })),
+    ...kept.map((kink) => ({ name: kink.term, node: anchored(kink.value(kink.argument)) })),
+    ...split.map((kink, index) => ({ name: kink.term, node: anchored(kink.value(stands[index])) })),
+    ...couplings.map(({ term }) => term),
+  ];
+  const steps = [copy, ...stands, ...(needsCopy ? [variable] : [])].map((target) => subStep(block, target, terms));
+  const refused = steps.find(isLeft);
+  if (refused) return refused;
+  const pieces = quadraticForm(openFormulas(totalOf(smooth)), variable)?.pieces ?? [];
+  const reference =
+    pieces.length > 0 ? multiply(meanCurvature(pieces, variable), total(square(variable))) : totalOf(block.terms);
+  const hold = assign(anchor, variable);
+  const starts = [hold, assign(copy, variable), ...split.map((kink, index) => assign(stands[index], kink.argument))];
+  const begin: Action = {
+    lines: [
+      {
+        remark: `splits off ${couplings.map(() => '{} = {}').join(' and ')}`,
+        nodes: [
+          ...split.flatMap((kink, index) => [stands[index], onCopy(kink.argument)]),
+          ...(needsCopy ? [copy, variable] : []),
+        ],
+      },
+    ],
+    work: [hold],
+    start: (machine) => {
+      machine.run(...starts);
+      for (const coupling of couplings) coupling.begin(machine, machine.number(reference));
+    },
+    run: (machine) => machine.run(hold),
+  };
+  const action = sequence(
+    block,
+    steps.flatMap((step) => (isRight(step) ? [step.right] : [])),
+    couplings,
+    begin,
+  );
+  return right<never, Step>({
+    ...action,
+    variable,
+    solver: 'admm',
+    guarantee: 'none',
+    reason: 'ADMM converges on a convex block, but not monotonically',
+  });
+};

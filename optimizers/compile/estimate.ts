@@ -1,0 +1,36 @@
+import type { Node } from '../../core/language/node.js';
+import { bytesOf, flopsOf } from '../../core/lower/cost.js';
+import { Layout } from '../../core/lower/layout.js';
+import { Lowering } from '../../core/lower/lowering.js';
+import { type Op, opsUnder, Program } from '../../core/lower/ops.js';
+import type { Bindings } from '../../core/runtime/bindings.js';
+import { type Assignment, FAST } from '../../core/runtime/machine.js';
+
+export interface Estimate {
+  readonly flops: number;
+  /** In float32. */
+  readonly bytes: number;
+  readonly ops: readonly Op[];
+}
+
+/** The cost of an iteration once constants are hoisted and products are shared with the iteration before it. */
+export function estimate(work: readonly (Assignment | Node)[], bindings: Bindings): Estimate {
+  const lowering = new Lowering(new Program(), new Layout(bindings), FAST);
+  const lowered = work.map((item): [Op | undefined, Op] =>
+    'target' in item ? lowering.lowerAssignment(item.target, item.value) : [undefined, lowering.lower(item)],
+  );
+  const ops = opsUnder(lowered.flatMap(([slot, op]) => (slot ? [slot, op] : [op])));
+  const fused = new Set(ops.flatMap((op) => (op.kind === 'quotientProduct' ? [op.sampled] : [])));
+  let fresh = new Set<Op>();
+  const pass = (): number => {
+    let flops = 0;
+    for (const [slot, root] of lowered) {
+      const stale = opsUnder([root]).filter((op) => !fresh.has(op));
+      flops += stale.reduce((sum, op) => sum + (fused.has(op) ? 0 : flopsOf(op)), 0);
+      fresh = new Set([...fresh, ...stale].filter((op) => !slot || !op.slots.includes(slot)));
+    }
+    return flops;
+  };
+  pass();
+  return { flops: pass(), bytes: bytesOf(ops, 4), ops };
+}

@@ -1,0 +1,168 @@
+import { diag, rowSums } from '../../core/language/algebra/index.js';
+import { descendants, isIdentity, type Node } from '../../core/language/node.js';
+import { latex, latexText, type Notation, text } from '../../core/language/print/notation.js';
+import { type Printer, print } from '../../core/language/print/print.js';
+import type { Action, Guarantee, Line } from '../step.js';
+import type { Choice } from './choose.js';
+import { extrapolates, type Schedule, stepsOf } from './schedule.js';
+
+const promises: Record<Guarantee, string> = {
+  monotone: 'never raises the objective',
+  guarded: 'guarded against a rise of the objective',
+  none: 'no guarantee',
+};
+
+/** The functions that steps print, and what each means. */
+const glossary: Record<string, string> = {
+  sweep:
+    'sweep(V, G, B, S) moves each coordinate of each row v in turn to the minimum of ½ v (G + diag(s)) vᵀ − b vᵀ within its bounds',
+  floored: 'floored(z) is z, kept above its rounding error',
+  shift: 'pick(i) is the matrix that picks consecutive entries from position i on',
+  soft: 'soft(V, t) moves each cell towards zero by t',
+  shrink: 'shrink(V, t) shortens each group by t',
+  clip: 'clip keeps the ratio between 1/16 and 16',
+  fix: 'fix puts the fixed cells back',
+  project: 'project(V) is the nearest point that meets the constraints',
+  pinv: '† is the pseudo-inverse; it is computed again only when its matrix has changed',
+  sylvester: 'sylvester(A, B, C) solves A V + V B = C',
+};
+
+const nodesOf = (line: Line): readonly Node[] => ('target' in line ? [line.target, line.value] : (line.nodes ?? []));
+const shownBelow = (node: Node): readonly Node[] =>
+  node.kind === 'atom' && node.rules.shown ? node.args.slice(0, node.rules.shown) : node.args;
+
+/** Gives weights, degree matrices and the solvers' own values names that clash with no other. */
+function chooseNames(schedule: Schedule, shown: readonly Node[]): Map<Node, string> {
+  const taken = new Set(schedule.problem.leaves.map(({ name }) => text.name(name)));
+  const names = new Map<Node, string>();
+  const graphs = schedule.problem.leaves.filter((leaf) => leaf.kind === 'data' && leaf.traits.graph);
+  const claim = (node: Node, wanted: string, fallback?: string): void => {
+    const numbered = Array.from({ length: taken.size + 1 }, (_, index) => `${wanted}${index + 2}`);
+    const name = [wanted, ...(fallback ? [fallback] : []), ...numbered].find(
+      (candidate) => !taken.has(candidate),
+    ) as string;
+    taken.add(name);
+    names.set(node, name);
+  };
+  for (const graph of graphs) {
+    const degrees = diag(rowSums(graph));
+    if (shown.includes(degrees)) claim(degrees, graphs.length > 1 ? `D_${graph.name}` : 'D', `D_${graph.name}`);
+  }
+  const states = shown.filter((node) => node.kind === 'state');
+  for (const node of shown) {
+    if (node.kind === 'held') claim(node, node.name);
+    if (node.kind !== 'state') continue;
+    const indexed = /^[\p{L}\d_]+$/u.test(node.owner) ? `${node.name}_${node.owner}` : undefined;
+    claim(
+      node,
+      indexed && states.some((other) => other !== node && other.name === node.name) ? indexed : node.name,
+      indexed,
+    );
+  }
+  return names;
+}
+
+/** One line of an explanation, as formulas and words in turn. */
+export interface Row {
+  readonly kind: 'rule' | 'remark';
+  readonly pieces: readonly { readonly formula?: string; readonly words?: string }[];
+}
+
+function rowsOf(action: Action & Partial<Choice>, printer: Printer, defined: Set<Node>): Row[] {
+  const { notation } = printer;
+  const formula = (node: Node): string => print(node, printer);
+  const rows = action.lines.map((line): Row => {
+    if ('target' in line)
+      return {
+        kind: 'rule',
+        pieces: [{ formula: `${formula(line.target)} ${notation.latex ? '\\leftarrow' : '←'} ${formula(line.value)}` }],
+      };
+    const pieces = line.remark
+      .split('{}')
+      .flatMap((words, index) => [
+        ...(index > 0 ? [{ formula: formula(line.nodes?.[index - 1] as Node) }] : []),
+        ...(words === ' ← ' && notation.latex ? [{ formula: ' \\leftarrow ' }] : [{ words }]),
+      ]);
+    return { kind: line.remark.startsWith('{} ←') || line.remark.startsWith('{} solves') ? 'rule' : 'remark', pieces };
+  });
+  const named = descendants(action.lines.flatMap(nodesOf), shownBelow).filter(
+    (node) => node.kind !== 'state' && printer.aliases?.has(node) && !defined.has(node),
+  );
+  for (const node of named) {
+    defined.add(node);
+    const meaning = node.kind === 'held' ? formula(node.args[0]) : print(node, { notation });
+    rows.push({ kind: 'remark', pieces: [{ words: 'where ' }, { formula: `${formula(node)} = ${meaning}` }] });
+  }
+  if (action.guarantee)
+    rows.push({
+      kind: 'remark',
+      pieces: [{ words: `${action.solver}, ${promises[action.guarantee]}: ${action.reason}` }],
+    });
+  if (action.why) rows.push({ kind: 'remark', pieces: [{ words: `chosen because ${action.why}` }] });
+  return rows;
+}
+
+/** The paragraphs of an explanation: one for each step, then the notes. */
+function paragraphs(schedule: Schedule, notation: Notation): { rules: Row[][]; notes: string[] } {
+  const actions = [...stepsOf(schedule), ...schedule.closing];
+  const shown = descendants(
+    actions.flatMap(({ lines }) => lines.flatMap(nodesOf)),
+    shownBelow,
+  );
+  const printer = { notation, aliases: chooseNames(schedule, shown) };
+  const defined = new Set<Node>();
+  const used = new Set(
+    shown.map((node) =>
+      node.kind === 'atom'
+        ? node.rules.name
+        : node.kind === 'call'
+          ? node.routine.name
+          : isIdentity(node)
+            ? 'I'
+            : node.kind,
+    ),
+  );
+  const notes = [
+    ...schedule.groups
+      .filter(({ repeat }) => repeat > 1)
+      .map(
+        ({ repeat, steps }) =>
+          `The steps of ${steps.map(({ variable }) => variable.name).join(', ')} run ${repeat} times in each iteration.`,
+      ),
+    ...(extrapolates(schedule)
+      ? ['Each block is extrapolated along its last change. An iteration that raises the objective is redone without.']
+      : []),
+    ...Object.keys(glossary)
+      .filter((name) => used.has(name))
+      .map((name) => `${glossary[name]}.`),
+  ];
+  return { rules: actions.map((action) => rowsOf(action, printer, defined)), notes };
+}
+
+export function explainAsText(schedule: Schedule, footer: readonly string[]): string {
+  const { rules, notes } = paragraphs(schedule, text);
+  const line = ({ kind, pieces }: Row): string =>
+    `${kind === 'rule' ? '' : '    '}${pieces.map(({ formula, words }) => formula ?? words).join('')}`;
+  const closing = [...notes, ...footer, ...schedule.warnings.map((warning) => `Warning: ${warning}`)];
+  return [String(schedule.problem), ...rules.map((rows) => rows.map(line).join('\n')), closing.join('\n')]
+    .filter((part) => part !== '')
+    .join('\n\n');
+}
+
+/** Signs in remarks that TeX's text fonts lack. */
+const wordsAsLatex = (words: string): string =>
+  words
+    .split(/([^\x20-\x7e])/u)
+    .filter((piece) => piece !== '')
+    .map((piece) => {
+      if (/^[\x20-\x7e]+$/.test(piece)) return latexText(piece);
+      return `{${({ '−': '-', ᵀ: '^\\top', '⊙': '\\odot', '²': '^2', '³': '^3', '⊗': '\\otimes', '∞': '\\infty' } as Record<string, string>)[piece] ?? latex.name(piece)}}`;
+    })
+    .join('');
+
+export function explainAsLatex(schedule: Schedule): string {
+  const line = ({ kind, pieces }: Row): string =>
+    `& ${kind === 'rule' ? '' : '\\qquad '}${pieces.map(({ formula, words }) => formula ?? wordsAsLatex(words ?? '')).join(' ')}`;
+  const rows = paragraphs(schedule, latex).rules.map((paragraph) => paragraph.map(line).join(' \\\\\n'));
+  return `\\begin{aligned}\n& ${schedule.problem.toLatex()} \\\\[1ex]\n${rows.join(' \\\\[1ex]\n')}\n\\end{aligned}`;
+}

@@ -1,0 +1,70 @@
+import { openFormulas } from '../../core/derive/atoms.js';
+import { requirementsIn } from '../../core/derive/domains.js';
+import { findScaleFreedom } from '../../core/derive/scale-freedom.js';
+import { PartwiseError } from '../../core/errors.js';
+import { factorsOf, transpose } from '../../core/language/algebra/index.js';
+import { masksOf } from '../../core/language/missing.js';
+import { descendants, isScalar, type Node } from '../../core/language/node.js';
+import { show } from '../../core/language/print/print.js';
+import type { Problem, Term } from '../../core/language/problem.js';
+
+/** An atom that needs a nonnegative argument cannot take one that a signed variable moves. */
+function signFaults({ name, node }: Term): PartwiseError[] {
+  return requirementsIn(node)
+    .flatMap((requirement) => {
+      const signed = requirement.node.nonnegative
+        ? undefined
+        : [...requirement.node.variables].find((variable) => !variable.nonnegative);
+      if (!signed) return [];
+      const seen = `The term ${name} needs ${show(requirement.node)} to be ${requirement.need}, but the variable ${show(signed)} may be negative`;
+      return [new PartwiseError('domain', `${seen}. Declare it with nonnegative().`)];
+    })
+    .slice(0, 1);
+}
+
+/** A matrix product would read missing cells as zeros, unless a mask says that this is meant. */
+function missingFaults({ name, node }: Term): PartwiseError[] {
+  const isCovered = (factor: Node): boolean => {
+    const { cores } = factorsOf([factor], factor.dims);
+    return masksOf(factor).every((mask) => cores.includes(mask) || cores.some((core) => absorbs(core, mask)));
+  };
+  const absorbs = (core: Node, mask: Node): boolean => {
+    const base = core.kind === 'power' ? core.args[0] : core;
+    return mask.kind === 'transpose' ? base === transpose(mask.args[0].args[0]) : base === mask.args[0];
+  };
+  const chains = descendants([openFormulas(node)]).filter(
+    (at) =>
+      at.kind === 'distances' ||
+      (at.kind === 'matmul' &&
+        !isScalar(at) &&
+        at.args.filter(({ kind }) => kind !== 'diag' && kind !== 'ones').length > 1),
+  );
+  const exposed = chains.flatMap((chain) =>
+    chain.args.filter(
+      (factor) =>
+        masksOf(factor).length > 0 && (factor.kind === 'data' || factor.kind === 'transpose' || !isCovered(factor)),
+    ),
+  )[0];
+  if (!exposed) return [];
+  const rule = `The term ${name} multiplies ${show(exposed)} by a matrix, but a product cannot skip its missing cells`;
+  return [new PartwiseError('domain', `${rule}. Fill them in first, or keep that data in the residual alone.`)];
+}
+
+export const faultsOf = ({ terms }: Problem): PartwiseError[] =>
+  terms.flatMap((term) => [...signFaults(term), ...missingFaults(term)]);
+
+const listed = (names: readonly string[]): string =>
+  names.length > 1 ? `${names.slice(0, -1).join(', ')} and ${names[names.length - 1]}` : names[0];
+
+export function scaleWarnings(problem: Problem): string[] {
+  const freedom = findScaleFreedom(problem);
+  if (!freedom) return [];
+  const [terms, growing, shrinking] = [freedom.terms, freedom.growing, freedom.shrinking].map((things) =>
+    listed(things.map(({ name }) => name)),
+  );
+  const cause = `shrinking ${shrinking ?? 'nothing'} while growing ${growing} keeps the fit and sends ${freedom.terms.length > 1 ? 'them' : 'it'} to zero`;
+  const effect = 'so the result depends on the scale of the start and on the number of iterations';
+  return [
+    `The penalt${freedom.terms.length > 1 ? 'ies' : 'y'} ${terms} can be scaled away: ${cause}, ${effect}. Penalise ${growing} too, or fix the scale with unitNorm, simplex or box.`,
+  ];
+}

@@ -1,0 +1,101 @@
+import { checkChoice, checkInteger, checkNumber, checkOptions, describeValue, suggest } from '../../core/checks.js';
+import { PartwiseError } from '../../core/errors.js';
+import type { SolverName } from '../step.js';
+
+export type Method = SolverName | 'auto';
+
+/** How to update one variable. */
+export interface BlockOptions {
+  readonly method: Method;
+  /** For multiplicative steps: an exponent in place of the derived one, or `'guarded'` to start from 1 and halve on a rise. */
+  readonly exponent?: number | 'guarded';
+  /** Sweeps, steps or rounds within one update of the block. */
+  readonly innerIterations?: number;
+}
+
+/** Blocks that are updated several times over before the iteration goes on. */
+export interface RepeatedBlocks {
+  readonly repeat: number;
+  readonly order: readonly string[];
+}
+
+export interface CompileOptions {
+  /** One method for all variables, or one for each by name. The default is `'auto'`. */
+  readonly solver?: Method | BlockOptions | Readonly<Record<string, Method | BlockOptions>>;
+  /** The variables' names in the order of their updates; by default as they first appear. */
+  readonly order?: readonly (string | RepeatedBlocks)[];
+}
+
+const methods: readonly Method[] = ['auto', 'multiplicative', 'hals', 'gradient', 'admm', 'exact'];
+
+function readBlockOptions(name: string, given: unknown): BlockOptions {
+  if (typeof given !== 'object' || given === null)
+    return { method: checkChoice(`The solver of ${name}`, given ?? 'auto', methods) };
+  checkOptions(`The solver of ${name}`, given, ['method', 'exponent', 'innerIterations']);
+  const options = given as BlockOptions;
+  const method = checkChoice(`The method of ${name}`, options.method ?? 'auto', methods);
+  if (options.innerIterations !== undefined) checkInteger(`innerIterations of ${name}`, options.innerIterations, 1);
+  if (options.exponent === undefined) return { ...options, method };
+  if (method !== 'multiplicative')
+    throw new PartwiseError(
+      'option',
+      `The exponent of ${name} has no effect under '${method}'. Remove it, or use { method: 'multiplicative' }.`,
+    );
+  if (options.exponent !== 'guarded')
+    checkNumber(`The exponent of ${name}, unless it is 'guarded',`, options.exponent, 'positive');
+  return options;
+}
+
+function checkVariable(option: string, name: unknown, variables: readonly string[]): void {
+  if (variables.includes(name as string)) return;
+  throw new PartwiseError(
+    'name',
+    `The option ${option} names ${describeValue(name)}, which is no variable of the problem. ${suggest(String(name), variables)}`,
+  );
+}
+
+export function readSolvers({ solver }: CompileOptions, variables: readonly string[]): Map<string, BlockOptions> {
+  const isByName =
+    typeof solver === 'object' && solver !== null && (!('method' in solver) || variables.includes('method'));
+  const byName = new Map(isByName ? Object.entries(solver) : variables.map((name) => [name, solver]));
+  for (const name of byName.keys()) checkVariable('solver', name, variables);
+  return new Map(variables.map((name) => [name, readBlockOptions(name, byName.get(name))]));
+}
+
+/** The order as groups of names, each with its number of repeats. `others` may be named too, but need not be. */
+export function readOrder(
+  { order }: CompileOptions,
+  variables: readonly string[],
+  others: readonly string[] = [],
+): RepeatedBlocks[] {
+  if (order !== undefined && !Array.isArray(order))
+    throw new PartwiseError(
+      'option',
+      `The option order must be a list of the variables' names, but is ${describeValue(order)}.`,
+    );
+  const groups = ((order ?? variables) as readonly (string | RepeatedBlocks)[]).map((entry) => {
+    if (typeof entry !== 'object' || entry === null) return { repeat: 1, order: [entry] };
+    checkOptions('A group in the option order', entry, ['repeat', 'order']);
+    return {
+      repeat: checkInteger('The repeat of a group', entry.repeat, 1),
+      order: Array.isArray(entry.order) ? entry.order : [entry.order as never],
+    };
+  });
+  const names = groups.flatMap((group) => group.order);
+  for (const name of names) checkVariable('order', name, [...variables, ...others]);
+  const [absent, doubled] = [
+    variables.find((name) => !names.includes(name)),
+    names.find((name, index) => names.indexOf(name) < index),
+  ];
+  if (absent)
+    throw new PartwiseError(
+      'option',
+      `The option order leaves out the variable ${absent}. List every variable; declare one that should not move as data.`,
+    );
+  if (doubled)
+    throw new PartwiseError(
+      'option',
+      `The option order lists ${doubled} twice. List it once, and repeat blocks with { repeat, order }.`,
+    );
+  return groups;
+}

@@ -1,0 +1,161 @@
+import { type Either, isLeft, isRight, left, right } from 'fp-ts/lib/Either.js';
+import { assumeDomains } from '../../core/derive/domains.js';
+import type { PartwiseError } from '../../core/errors.js';
+import { identity, matmul, subtract, transpose } from '../../core/language/algebra/index.js';
+import { namesIn } from '../../core/language/dimensions.js';
+import { depends, type Node, type Variable } from '../../core/language/node.js';
+import { dimensionNames, type Equality, type Problem, type Term } from '../../core/language/problem.js';
+import { splitAcrossBlocks } from '../admm/across-blocks.js';
+import { type Action, type Block, performing } from '../step.js';
+import { mixWorstCases } from '../worst-case.js';
+import { type Choice, chooseStep, refuse } from './choose.js';
+import { type BlockOptions, type CompileOptions, readOrder, readSolvers } from './options.js';
+
+/** What one iteration does. */
+export interface Schedule {
+  readonly problem: Problem;
+  /** The problem's terms as they are evaluated. */
+  readonly terms: readonly Term[];
+  readonly groups: readonly { readonly repeat: number; readonly steps: readonly Choice[] }[];
+  /** Updates of multipliers, which close the iteration. */
+  readonly closing: readonly Action[];
+  /** The dimensions that no data has. */
+  readonly ranks: ReadonlySet<string>;
+  readonly warnings: readonly string[];
+}
+
+export const stepsOf = ({ groups }: Schedule): Choice[] => groups.flatMap(({ steps }) => steps);
+
+/**
+ * The blocks are extrapolated when none can raise the objective, so that a plain iteration is safe to fall back on.
+ * Multiplicative steps that were asked for run as papers print them.
+ */
+export const extrapolates = (schedule: Schedule): boolean =>
+  schedule.closing.length === 0 &&
+  stepsOf(schedule).every(
+    ({ guarantee, solver, restore }) => guarantee !== 'none' && (solver !== 'multiplicative' || restore),
+  ) &&
+  stepsOf(schedule).some(({ restore }) => restore);
+
+function ranksOf({ leaves, roots }: Problem): Set<string> {
+  const ofData = new Set(
+    leaves.filter((leaf) => leaf.kind === 'data' && !leaf.value).flatMap(({ dims }) => dims.flatMap(namesIn)),
+  );
+  const numerals = leaves.flatMap(({ dims }) => dims.filter((dimension) => Number(dimension) <= 256));
+  return new Set([...dimensionNames([...leaves, ...roots]).filter((name) => !ofData.has(name)), ...numerals]);
+}
+
+/** Is the equality WᵀW = I or W Wᵀ = I? */
+function saysOrthonormal({ difference }: Equality, variable: Variable): boolean {
+  const grams = [matmul(transpose(variable), variable), matmul(variable, transpose(variable))];
+  return grams.some((gram) =>
+    [subtract(gram, identity(gram.dims[0])), subtract(identity(gram.dims[0]), gram)].includes(difference),
+  );
+}
+
+function idleStep(variable: Variable): Choice {
+  return {
+    ...performing([]),
+    lines: [{ remark: '{} keeps its start', nodes: [variable] }],
+    variable,
+    solver: 'exact',
+    guarantee: 'monotone',
+    reason: 'no term depends on it',
+  };
+}
+
+export function schedule(problem: Problem, options: CompileOptions): Either<PartwiseError[], Schedule> {
+  const names = problem.variables.map(({ name }) => name);
+  const [solvers, order] = [readSolvers(options, names), readOrder(options, names)];
+  const optionsOf = (variable: Node): BlockOptions => solvers.get((variable as Variable).name) ?? { method: 'auto' };
+  const assume = assumeDomains(problem.roots);
+  const terms = problem.terms.map(({ name, node }) => ({ name, node: assume(node) }));
+  const ranks = ranksOf(problem);
+  const taken = new Set([...problem.leaves.map(({ name }) => name)]);
+  const freshName = (name: string): string => {
+    const fresh = [name, ...Array.from({ length: taken.size + 1 }, (_, index) => `${name}${index + 2}`)].find(
+      (candidate) => !taken.has(candidate),
+    ) as string;
+    taken.add(fresh);
+    return fresh;
+  };
+  // Under multiplicative steps, WᵀW = I has a rule of its own.
+  const reduced = new Map(
+    problem.variables.flatMap((variable) =>
+      optionsOf(variable).method === 'multiplicative'
+        ? problem.equalities
+            .filter((equality) => saysOrthonormal(equality, variable))
+            .map((equality) => [equality, variable] as const)
+        : [],
+    ),
+  );
+  const worst = mixWorstCases(terms);
+  const splitsNorms = (argument: Node): boolean =>
+    [...argument.variables].some((variable) => optionsOf(variable).method === 'admm');
+  const splitting = splitAcrossBlocks(
+    worst.terms,
+    problem.equalities.filter((equality) => !reduced.has(equality)),
+    splitsNorms,
+    freshName,
+  );
+  const closing = [...(splitting.ascent ? [splitting.ascent] : []), ...worst.actions];
+
+  const derive = (variable: Variable): Either<PartwiseError, Choice> => {
+    const { method, ...tuning } = optionsOf(variable);
+    const own = splitting.terms.filter(({ node }) => depends(node, variable));
+    if (own.length === 0) return right(idleStep(variable));
+    const block: Block = {
+      variable,
+      terms: own,
+      ranks,
+      automatic: false,
+      orthogonal: [...reduced.values()].includes(variable),
+      ...tuning,
+    };
+    const coupling = splitting.coupled.get(variable);
+    if (coupling && method !== 'auto' && method !== 'admm') {
+      return left(
+        refuse(
+          variable.name,
+          method,
+          {
+            term: coupling,
+            rule: 'it ties blocks together at a kink or by an equality, where alternating steps stall',
+          },
+          'admm',
+        ),
+      );
+    }
+    const step = chooseStep(block, coupling ? 'auto' : method);
+    if (isLeft(step) || closing.length === 0) return step;
+    if (!coupling)
+      return right({ ...step.right, guarantee: 'none', reason: 'it lowers an objective whose multipliers move' });
+    const why = method === 'auto' ? `${coupling} ties blocks together, where alternating steps stall` : undefined;
+    return right({
+      ...step.right,
+      solver: 'admm',
+      guarantee: 'none',
+      reason: `this ${step.right.solver} step lowers the augmented Lagrangian`,
+      why,
+    });
+  };
+
+  const byName = new Map([...problem.variables, ...splitting.stands].map((variable) => [variable.name, variable]));
+  const groups = [...order, ...splitting.stands.map(({ name }) => ({ repeat: 1, order: [name] }))].map(
+    ({ repeat, order: members }) => ({ repeat, steps: members.map((name) => derive(byName.get(name) as Variable)) }),
+  );
+  const faults = groups.flatMap(({ steps }) => steps.filter(isLeft).map((step) => step.left));
+  if (faults.length > 0) return left(faults);
+  const idle = problem.variables.filter((variable) => !splitting.terms.some(({ node }) => depends(node, variable)));
+  const warnings = idle.map(
+    ({ name }) => `No term depends on the variable ${name}, so it keeps its start. Check the weights of its terms.`,
+  );
+  return right({
+    problem,
+    terms,
+    ranks,
+    closing,
+    warnings,
+    groups: groups.map(({ repeat, steps }) => ({ repeat, steps: steps.filter(isRight).map((step) => step.right) })),
+  });
+}

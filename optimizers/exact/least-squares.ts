@@ -1,0 +1,74 @@
+import type { QuadraticForm, Sandwich } from '../../core/derive/quadratic.js';
+import { abbreviation } from '../../core/language/abbreviation.js';
+import {
+  add,
+  addAll,
+  call,
+  EPSILON,
+  entrywise,
+  largest,
+  matmul,
+  multiply,
+  scale,
+  transpose,
+} from '../../core/language/algebra/index.js';
+import { UNIT } from '../../core/language/dimensions.js';
+import { isIdentity, type Node } from '../../core/language/node.js';
+import { isFormable, orientations, rightSum } from '../quadratic-block.js';
+import type { Block } from '../step.js';
+import { eigenvalues, eigenvectors, pseudoInverse } from './routines.js';
+
+const invert = (matrix: Node): Node => call(pseudoInverse, matrix.dims, [matrix]);
+
+/** The W of A W + W B = C for symmetric A and B, in the eigenvectors of both. */
+const sylvester = abbreviation(
+  'sylvester',
+  ([A, B, C]) => {
+    const [[U, a], [V, b]] = [A, B].map((side) => [
+      call(eigenvectors, side.dims, [side]),
+      call(eigenvalues, [side.dims[0], UNIT], [side]),
+    ]);
+    const sums = add(a, transpose(b));
+    const isRegular = entrywise('greater', sums, scale(16, multiply(EPSILON, largest(sums))));
+    return matmul(
+      U,
+      entrywise('divide', entrywise('multiply', isRegular, matmul(transpose(U), C, V)), sums),
+      transpose(V),
+    );
+  },
+  3,
+);
+
+export interface ClosedForm {
+  readonly value: Node;
+  /** The dimensions along which a dense matrix is factorized. */
+  readonly factorized: readonly string[];
+}
+
+/** The minimiser of a free convex quadratic, where its Hessian has a structure that can be inverted side by side. */
+export function leastSquares(block: Block, { pieces, linear }: QuadraticForm): ClosedForm | undefined {
+  if (pieces.length === 0 || pieces.some(({ sandwich }) => !sandwich)) return undefined;
+  const [byRows, byColumns] = orientations(block.variable);
+  for (const { sandwich, turn, dims } of [byRows, byColumns]) {
+    const sandwiches = pieces.map((piece) => sandwich(piece) as Sandwich);
+    const { left } = sandwiches[0];
+    if (sandwiches.some((other) => other.left !== left) || !sandwiches.some(({ right }) => isFormable(right, block)))
+      continue;
+    const solved = matmul(turn(linear), invert(rightSum(sandwiches, dims[1])));
+    if (isIdentity(left)) return { value: turn(solved), factorized: [dims[1]] };
+    if (left.kind === 'diag') return { value: turn(entrywise('divide', solved, left.args[0])), factorized: [dims[1]] };
+    if (isFormable(left, block)) return { value: turn(matmul(invert(left), solved)), factorized: dims };
+  }
+  const sandwiches = pieces.map(({ sandwich }) => sandwich as Sandwich);
+  const [rights, lefts] = [
+    sandwiches.filter(({ left }) => isIdentity(left)),
+    sandwiches.filter(({ left }) => !isIdentity(left)),
+  ];
+  const isSylvester =
+    lefts.every(({ right }) => isIdentity(right)) &&
+    lefts.some(({ left }) => isFormable(left, block)) &&
+    rights.some(({ right }) => isFormable(right, block));
+  if (!isSylvester) return undefined;
+  const A = addAll(lefts.map(({ weight, left }) => multiply(weight, left)));
+  return { value: sylvester(A, rightSum(rights, byRows.dims[1]), linear), factorized: byRows.dims };
+}

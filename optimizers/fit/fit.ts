@@ -1,0 +1,82 @@
+import type { DenseMatrix } from '../../core/data/dense.js';
+import type { Values } from '../../core/runtime/bind.js';
+import type { Bindings } from '../../core/runtime/bindings.js';
+import type { Plan } from '../plan.js';
+import type { HistoryEntry } from './stopping.js';
+import { type TransformOptions, transform } from './transform.js';
+
+export type StopReason = 'converged' | 'maxIterations' | 'aborted';
+
+/** @internal */
+export type Outcome = Pick<
+  Fit,
+  | 'factors'
+  | 'objective'
+  | 'terms'
+  | 'violations'
+  | 'history'
+  | 'iterations'
+  | 'stopReason'
+  | 'warnings'
+  | 'plan'
+  | 'bindings'
+>;
+
+/** The result of running a plan. It holds plain matrices, and nothing that needs to be disposed. */
+export class Fit {
+  /** The value of each variable, by name. They meet their constraints. */
+  readonly factors: Readonly<Record<string, DenseMatrix>>;
+  readonly objective: number;
+  /** Each term's share of the objective, weight included, under its name or its formula. */
+  readonly terms: Readonly<Record<string, number>>;
+  /** For each equality, the largest difference that remains between its sides. */
+  readonly violations: Readonly<Record<string, number>>;
+  /** From the start, which is iteration 0, to the last iteration. */
+  readonly history: readonly HistoryEntry[];
+  readonly iterations: number;
+  readonly stopReason: StopReason;
+  /** The plan's warnings, and those about this run. */
+  readonly warnings: readonly string[];
+  /** @internal */
+  declare readonly plan: Plan;
+  /** @internal */
+  declare readonly bindings: Bindings;
+
+  /** @internal */
+  constructor(outcome: Outcome) {
+    this.factors = outcome.factors;
+    this.objective = outcome.objective;
+    this.terms = outcome.terms;
+    this.violations = outcome.violations;
+    this.history = outcome.history;
+    this.iterations = outcome.iterations;
+    this.stopReason = outcome.stopReason;
+    this.warnings = outcome.warnings;
+    Object.defineProperties(this, { plan: { value: outcome.plan }, bindings: { value: outcome.bindings } });
+  }
+
+  /** Fits new entries along one dimension: the variables that have it are solved again, and the others stay as they are. */
+  transform(values: Values, options: TransformOptions): Promise<Fit> {
+    return transform(this, values, options);
+  }
+
+  toString(): string {
+    const ending = {
+      converged: 'converged after',
+      maxIterations: 'reached the limit of',
+      aborted: 'was aborted after',
+    }[this.stopReason];
+    const factors = Object.entries(this.factors).map(([name, { rows, columns }]) => `${name} (${rows} × ${columns})`);
+    return [
+      `Fit of ${factors.join(', ')}: ${ending} ${this.iterations} iteration${this.iterations === 1 ? '' : 's'}`,
+      `objective ${this.objective.toPrecision(6)}`,
+      ...Object.entries(this.terms).map(([name, share]) => `  ${share.toPrecision(6)}  ${name}`),
+      ...this.warnings.map((warning) => `Warning: ${warning}`),
+    ].join('\n');
+  }
+
+  /** @internal */
+  [Symbol.for('nodejs.util.inspect.custom')](): string {
+    return String(this);
+  }
+}

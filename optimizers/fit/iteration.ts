@@ -1,0 +1,106 @@
+import { add, multiply, state, subtract } from '../../core/language/algebra/index.js';
+import type { Node, Slot } from '../../core/language/node.js';
+import type { Bindings } from '../../core/runtime/bindings.js';
+import type { Assignment, Machine, Measurement } from '../../core/runtime/machine.js';
+import { extrapolates, type Schedule, stepsOf } from '../compile/schedule.js';
+import { type Action, assign, type Step, scratch, totalOf } from '../step.js';
+
+/** One pass over all blocks. */
+export interface Iteration {
+  readonly work: readonly (Assignment | Node)[];
+  /** For each variable of the problem, the slot that holds its value from before the last `run`. */
+  readonly before: ReadonlyMap<Slot, Slot>;
+  start(machine: Machine): void;
+  /** Returns the objective that it ends on, given the one that it starts from. */
+  run(machine: Machine, objective: Measurement): Measurement;
+  residual(machine: Machine): number;
+}
+
+/** The schedule with each step in the form that suits the real sizes. */
+export function withSizes(schedule: Schedule, bindings: Bindings): Schedule {
+  const sized = <Kind extends Action>(action: Kind): Kind => ({
+    ...action,
+    ...action.forSizes?.((dimension) => bindings.sizeOf(dimension)),
+  });
+  return { ...schedule, groups: schedule.groups.map(({ repeat, steps }) => ({ repeat, steps: steps.map(sized) })) };
+}
+
+/** The schedule of the momentum, from Ang and Gillis (2019). */
+const MOMENTUM = { first: 0.5, growth: 1.05, ceilingGrowth: 1.01, shrinkage: 1.5 };
+const [momentum, ceiling, primed] = ['momentum', 'ceiling', 'primed'].map((name) => state(name, 'extrapolation'));
+
+/** Moves a block on along its last change. `note` only records the value that the next change is measured from. */
+function extrapolation({ variable, restore }: Step): { push: Assignment[]; note: Assignment[] } {
+  if (!restore) return { push: [], note: [] };
+  const [solved, previous] = [scratch('solved', variable), scratch('previous', variable)];
+  const ahead = restore(add(variable, multiply(momentum, subtract(variable, previous))));
+  return {
+    push: [assign(solved, variable), assign(variable, ahead), assign(previous, solved)],
+    note: [assign(previous, variable)],
+  };
+}
+
+export function iterationOf(schedule: Schedule): Iteration {
+  const objective = totalOf(schedule.terms);
+  const steps = schedule.groups.flatMap(({ repeat, steps: members }) =>
+    Array.from({ length: repeat }, () => members).flat(),
+  );
+  const actions = [...schedule.closing, ...stepsOf(schedule)];
+  const before = new Map(schedule.problem.variables.map((variable) => [variable, scratch('before', variable)]));
+  const [save, undo] = [
+    [...before].map(([variable, slot]) => assign(slot, variable)),
+    [...before].map(([variable, slot]) => assign(variable, slot)),
+  ];
+  const isExtrapolated = extrapolates(schedule);
+  const moves = steps.map((step, index) =>
+    isExtrapolated && steps.lastIndexOf(step) === index ? extrapolation(step) : { push: [], note: [] },
+  );
+  const last = steps.length - 1;
+
+  // The last block is extrapolated only when the next iteration begins, so the objective reuses that block's products.
+  const sweep = (machine: Machine, pushes: boolean): Measurement => {
+    machine.run(...moves[last][pushes ? 'push' : 'note']);
+    steps.forEach((step, index) => {
+      step.run(machine);
+      if (index < last) machine.run(...moves[index][pushes ? 'push' : 'note']);
+    });
+    for (const action of schedule.closing) action.run(machine);
+    return machine.measure(objective);
+  };
+
+  return {
+    work: [
+      ...save,
+      ...moves[last].push,
+      ...steps.flatMap(({ work }, index) => [...work, ...(index < last ? moves[index].push : [])]),
+      ...schedule.closing.flatMap(({ work }) => work),
+      objective,
+    ],
+    before,
+    start: (machine) => {
+      for (const action of actions) action.start?.(machine);
+      machine.set(momentum, MOMENTUM.first);
+      machine.set(ceiling, 1);
+    },
+    run: (machine, present) => {
+      machine.run(...save);
+      if (!isExtrapolated || machine.number(primed) < 2) {
+        // The first change is that from an arbitrary start, which says little about the way on.
+        machine.set(primed, machine.number(primed) + 1);
+        return sweep(machine, false);
+      }
+      const [weight, most] = [machine.number(momentum), machine.number(ceiling)];
+      const reached = sweep(machine, true);
+      const descends = reached.value <= present.value;
+      machine.set(
+        momentum,
+        descends ? Math.min(most, weight * MOMENTUM.growth) : Math.max(weight / MOMENTUM.shrinkage, 0.05),
+      );
+      machine.set(ceiling, descends ? Math.min(1, most * MOMENTUM.ceilingGrowth) : weight);
+      if (descends) return reached;
+      machine.run(...undo);
+      return sweep(machine, false);
+    },
+    residual: (machine) => Math.max(0, ...actions.map((action) => action.residual?.(machine) ?? 0)),
+  };
+}

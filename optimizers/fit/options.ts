@@ -1,0 +1,59 @@
+import { checkBoolean, checkInteger, checkNumber, checkOptions, describeValue } from '../../core/checks.js';
+import type { Progress } from '../../core/display/progress.js';
+import { PartwiseError } from '../../core/errors.js';
+import type { Backend } from '../../core/runtime/engine.js';
+import type { Start } from '../starts/index.js';
+
+export interface FitOptions {
+  /** Decides every random choice. The default is 0. */
+  readonly seed?: number;
+  /** `'random'` by default. Variables that a set of matrices leaves out start at random. */
+  readonly init?: Start;
+  /** 1000 by default. With 0 the fit is its start. */
+  readonly maxIterations?: number;
+  /** The fit has converged when an iteration lowers the objective by less than this share: 1e-6 by default. 0 runs all iterations. */
+  readonly tolerance?: number;
+  /** `'wasm'` by default. */
+  readonly backend?: Backend;
+  /** Ends the fit early. It then returns what it has, with the stop reason `'aborted'`. */
+  readonly signal?: AbortSignal;
+  /** Called after each iteration. */
+  readonly onProgress?: (progress: Progress) => void;
+  /** Whether a long fit draws a bar on a terminal. By default it does, unless `onProgress` is given. */
+  readonly progressBar?: boolean;
+}
+
+export const fitOptionNames = [
+  'seed',
+  'init',
+  'maxIterations',
+  'tolerance',
+  'backend',
+  'signal',
+  'onProgress',
+  'progressBar',
+];
+
+export type Settings = FitOptions &
+  Required<Pick<FitOptions, 'seed' | 'init' | 'maxIterations' | 'tolerance' | 'progressBar'>>;
+
+export function readFitOptions(options: FitOptions): Settings {
+  checkOptions('fit', options, fitOptionNames);
+  const { signal, onProgress } = options;
+  if (onProgress !== undefined && typeof onProgress !== 'function')
+    throw new PartwiseError('option', `onProgress must be a function, but is ${describeValue(onProgress)}.`);
+  if (signal !== undefined && typeof signal?.aborted !== 'boolean') {
+    throw new PartwiseError(
+      'option',
+      `signal must be an AbortSignal, such as controller.signal, but is ${describeValue(signal)}.`,
+    );
+  }
+  return {
+    ...options,
+    seed: checkInteger('The seed', options.seed ?? 0, 0),
+    init: options.init ?? 'random',
+    maxIterations: checkInteger('maxIterations', options.maxIterations ?? 1000, 0),
+    tolerance: checkNumber('The tolerance', options.tolerance ?? 1e-6, 'nonnegative'),
+    progressBar: checkBoolean('progressBar', options.progressBar ?? onProgress === undefined),
+  };
+}

@@ -1,0 +1,123 @@
+import { DenseMatrix } from '../../core/data/dense.js';
+import { largestMagnitude } from '../../core/data/matrix.js';
+import { abs, largest, maximum } from '../../core/language/algebra/index.js';
+import type { Slot, Variable } from '../../core/language/node.js';
+import type { Bindings } from '../../core/runtime/bindings.js';
+import type { Machine } from '../../core/runtime/machine.js';
+import { withMachine } from '../../core/runtime/session.js';
+import { type Schedule, stepsOf } from '../compile/schedule.js';
+import { distanceBetween, fixedNodes, projectOnHost, violationsOf } from '../projection.js';
+
+export type Factors = Readonly<Record<string, DenseMatrix>>;
+
+/** The masks and values of a variable's fixed cells, in float64 where they are plain data. */
+export function fixedMatrices(machine: Machine, variable: Variable): DenseMatrix[] {
+  return fixedNodes(variable).map((node) =>
+    node.kind === 'data' ? machine.bindings.dense(node) : machine.matrix(node),
+  );
+}
+
+/** The names that the data gives to the entries of a dimension. */
+function namesAlong(dimension: string, { leaves, matrices }: Bindings): readonly string[] | undefined {
+  const named = leaves.flatMap(({ name, dims }) => [
+    dims[0] === dimension && matrices.get(name)?.rowNames,
+    dims[1] === dimension && matrices.get(name)?.columnNames,
+  ]);
+  return named.find((names) => names) || undefined;
+}
+
+export function readFactors(
+  machine: Machine,
+  variables: readonly Variable[],
+  slotOf: (variable: Variable) => Slot = (variable) => variable,
+): Factors {
+  return Object.fromEntries(
+    variables.map((variable) => {
+      const { rows, columns, data } = machine.matrix(slotOf(variable));
+      const [rowNames, columnNames] = variable.dims.map((dimension) => namesAlong(dimension, machine.bindings));
+      return [variable.name, new DenseMatrix(rows, columns, data, { rowNames, columnNames })];
+    }),
+  );
+}
+
+/** A constraint counts as met when it is missed by less than this share of the largest entry. */
+export const FEASIBLE = 1e-6;
+const EQUAL = 1e-3;
+
+/** Projects each factor in float64, which mends the backend's rounding and ends a step that relaxed a constraint. */
+export function makeFeasible(schedule: Schedule, machine: Machine, factors: Factors): string[] {
+  return schedule.problem.variables.flatMap((variable) => {
+    if (variable.constraints.every(({ name }) => name === 'nonnegative')) return [];
+    const [matrix, fixed] = [factors[variable.name], fixedMatrices(machine, variable)];
+    const projected = projectOnHost(variable, matrix, fixed);
+    const [moved, size] = [distanceBetween(matrix, projected), largestMagnitude(projected)];
+    matrix.data.set(projected.data);
+    if (moved > 4 * machine.epsilon * size) machine.set(variable, projected);
+    const relaxed =
+      stepsOf(schedule).some((step) => step.variable === variable && step.relaxes) && moved > EQUAL * size;
+    return [
+      ...(relaxed
+        ? [
+            `${variable.name} was projected on its constraints at the end, which moved a cell by ${moved.toPrecision(3)}. To keep it as the rule left it, state the constraint with subjectTo.`,
+          ]
+        : []),
+      ...violationsOf(variable, projected, fixed)
+        .filter(([, miss]) => miss > FEASIBLE * size)
+        .map(
+          ([constraint, miss]) =>
+            `${variable.name} still misses the constraint ${constraint} by ${miss.toPrecision(3)}.`,
+        ),
+    ];
+  });
+}
+
+/** For each equality, the largest difference between its sides, with a warning where that is not small. */
+export function measureViolations(
+  { problem }: Schedule,
+  machine: Machine,
+): { violations: Record<string, number>; warnings: string[] } {
+  const measured = problem.equalities.map((equality) => {
+    const [left, right] = equality.sides.map(({ node }) => largest(abs(node)));
+    return {
+      name: String(equality),
+      miss: machine.number(largest(abs(equality.difference))),
+      size: machine.number(maximum(left, right)),
+    };
+  });
+  return {
+    violations: Object.fromEntries(measured.map(({ name, miss }) => [name, miss])),
+    warnings: measured
+      .filter(({ miss, size }) => miss > EQUAL * size)
+      .map(
+        ({ name, miss }) =>
+          `The equality ${name} is still violated by ${miss.toPrecision(3)} in its worst cell. Raise maxIterations, or check that it can be met.`,
+      ),
+  };
+}
+
+export function measureTerms({ terms }: Schedule, machine: Machine): { shares: Record<string, number>; noise: number } {
+  const measured = terms.map(({ name, node }) => ({ name, node, ...machine.measureWell(node) }));
+  return {
+    shares: Object.fromEntries(
+      measured.map(({ name, node, value }) => [name, node.nonnegative ? Math.max(0, value) : value]),
+    ),
+    noise: measured.reduce((sum, { noise }) => sum + noise, 0),
+  };
+}
+
+export const sumOf = (shares: Readonly<Record<string, number>>): number =>
+  Object.values(shares).reduce((sum, share) => sum + share, 0);
+
+/** Each term's share of the objective, computed again in float64 if float32 has left too few digits. */
+export async function finalTerms(
+  schedule: Schedule,
+  machine: Machine,
+  factors: Factors,
+): Promise<Record<string, number>> {
+  const { shares, noise } = measureTerms(schedule, machine);
+  if (machine.engine.bytesPerValue === 8 || noise <= 3e-5 * Math.abs(sumOf(shares))) return shares;
+  return withMachine('float64', machine.bindings, (precise) => {
+    for (const variable of schedule.problem.variables) precise.set(variable, factors[variable.name]);
+    return measureTerms(schedule, precise).shares;
+  });
+}

@@ -1,0 +1,212 @@
+import { isLeft, right } from 'fp-ts/lib/Either.js';
+import { openFormulas } from '../core/derive/atoms.js';
+import { lipschitzBound } from '../core/derive/curvature-bounds.js';
+import { gradient as gradientOf } from '../core/derive/gradient.js';
+import { quadraticForm } from '../core/derive/quadratic.js';
+import {
+  add,
+  addAll,
+  divide,
+  held,
+  inner,
+  multiply,
+  power,
+  rewriter,
+  square,
+  substitute,
+  subtract,
+  total,
+} from '../core/language/algebra/index.js';
+import { SCALAR } from '../core/language/dimensions.js';
+import type { Node, Slot, Variable } from '../core/language/node.js';
+import type { Machine } from '../core/runtime/machine.js';
+import { clipToBounds, project } from './projection.js';
+import { actsDirectly, type ProximalMap, proximalMap, separate } from './proximal.js';
+import { type Action, assign, type Block, type Solver, scratch, totalOf } from './step.js';
+
+const INNER_STEPS = { quadratic: 20, general: 5 };
+/** Inner steps end once one moves this share of the first, in squared length. */
+const SETTLED = 1e-3;
+const MOST_BACKTRACKS = 60;
+
+/** A pass that ties held weights to the point where the block's step began, since its inner steps move the variable. */
+function anchoring(variable: Variable, anchor: Slot): (node: Node) => Node {
+  return rewriter((node) =>
+    node.kind === 'held' ? held(node.name, substitute(node.args[0], new Map([[variable, anchor]]))) : undefined,
+  );
+}
+
+/** One proximal gradient step from the variable's value, which also stays in `from`. It fails outside the loss's domain. */
+interface Descent extends Pick<Action, 'lines' | 'work'> {
+  readonly isQuadratic: boolean;
+  begin(machine: Machine): void;
+  step(machine: Machine): boolean;
+}
+
+function descent(
+  variable: Variable,
+  smooth: Node,
+  prox: ProximalMap,
+  from: Slot,
+  anchored: (node: Node) => Node,
+): Descent {
+  const form = quadraticForm(openFormulas(smooth), variable);
+  const slopeValue = anchored(
+    form
+      ? subtract(
+          addAll(
+            form.pieces.map(({ monomial }) => monomial),
+            variable.dims,
+          ),
+          form.linear,
+        )
+      : gradientOf(smooth, variable),
+  );
+  const [slope, curvature] = [scratchSigned('∇', variable), scratch('L', variable, SCALAR)];
+  const [remember, differentiate] = [assign(from, variable), assign(slope, slopeValue)];
+  const move = assign(variable, anchored(prox(subtract(from, divide(slope, curvature)), power(curvature, -1))));
+  const guess = (machine: Machine): number => {
+    const ratio = Math.sqrt(machine.number(total(square(slope))) / machine.number(total(square(from))));
+    return ratio > 0 && ratio < Infinity ? ratio : 1;
+  };
+  if (form && form.pieces.length > 0) {
+    const bound = assign(curvature, anchored(lipschitzBound(form.pieces, variable)));
+    const step = (machine: Machine): boolean => {
+      machine.run(remember, differentiate);
+      // Without curvature any step length descends.
+      if (!(machine.number(curvature) > 0)) machine.set(curvature, guess(machine));
+      machine.run(move);
+      return true;
+    };
+    return {
+      isQuadratic: true,
+      lines: [bound, differentiate, move],
+      work: [bound, remember, differentiate, move],
+      begin: (machine) => machine.run(bound),
+      step,
+    };
+  }
+  const [value, change] = [anchored(smooth), subtract(variable, from)];
+  const [rise, length] = [inner(slope, change), total(square(change))];
+  const step = (machine: Machine): boolean => {
+    const before = machine.measure(value);
+    if (!Number.isFinite(before.value)) return false;
+    machine.run(remember, differentiate);
+    let estimate = machine.number(curvature) * 0.6 || guess(machine);
+    for (let tries = 0; tries < MOST_BACKTRACKS; tries++, estimate *= 2) {
+      machine.set(curvature, estimate);
+      machine.run(move);
+      const moved = machine.number(length);
+      // A point outside the domain has the value ∞ or NaN, and fails this test.
+      if (
+        machine.measure(value).value <=
+        before.value + machine.number(rise) + (estimate / 2) * moved + 2 * before.noise
+      ) {
+        if (moved === 0) machine.set(curvature, estimate / 0.6);
+        return true;
+      }
+    }
+    machine.set(curvature, 0);
+    return false;
+  };
+  const remark = {
+    remark: '{} is doubled until the step stays in the domain and under its quadratic bound',
+    nodes: [curvature],
+  };
+  return {
+    isQuadratic: false,
+    lines: [differentiate, move, remark],
+    work: [value, remember, differentiate, move, value, rise, length],
+    begin: () => undefined,
+    step,
+  };
+}
+
+const scratchSigned = (name: string, variable: Variable): Slot => scratch(name, variable, [...variable.dims]);
+
+/** FISTA (Beck and Teboulle, 2009) with gradient restarts (O'Donoghue and Candès, 2015), checked against the objective. */
+function accelerated(block: Block, smooth: Node, prox: ProximalMap): Action {
+  const { variable } = block;
+  const objective = totalOf(block.terms);
+  const [anchor, from, last, earlier] = [
+    scratch(`${variable.name}₀`, variable),
+    scratchSigned('Y', variable),
+    scratch('last', variable),
+    scratch('earlier', variable),
+  ];
+  const momentum = scratch('momentum', variable, SCALAR);
+  const plain = descent(variable, smooth, prox, from, anchoring(variable, anchor));
+  const ahead = add(last, multiply(momentum, subtract(last, earlier)));
+  const [begin, undo, back] = [assign(anchor, variable), assign(variable, anchor), assign(variable, last)];
+  const advance = [assign(earlier, last), assign(last, variable)];
+  const extrapolate = assign(variable, plain.isQuadratic ? ahead : clipToBounds(variable, ahead));
+  const [length, turning] = [
+    total(square(subtract(variable, last))),
+    inner(subtract(from, variable), subtract(variable, last)),
+  ];
+  const most = block.innerIterations ?? INNER_STEPS[plain.isQuadratic ? 'quadratic' : 'general'];
+
+  const descend = (machine: Machine, steps: number): void => {
+    machine.run(advance[1]);
+    for (let [count, t, first] = [0, 1, 0]; count < steps; count++) {
+      if (!plain.step(machine)) {
+        machine.run(back);
+        if (t === 1) return;
+        t = 1;
+        continue;
+      }
+      const moved = machine.number(length);
+      first ||= moved;
+      if (count === steps - 1 || (block.innerIterations === undefined && moved <= SETTLED * first)) return;
+      const next = machine.number(turning) > 0 ? 1 : (1 + Math.sqrt(1 + 4 * t * t)) / 2;
+      machine.set(momentum, next === 1 ? 0 : (t - 1) / next);
+      machine.run(...advance, extrapolate);
+      t = next;
+    }
+  };
+  const remark = `${block.innerIterations ? '' : 'up to '}${most} step${most > 1 ? 's' : ''}, each from a point {} that carries {} on by its momentum; the momentum restarts where it points uphill`;
+  return {
+    lines: [...plain.lines, { remark, nodes: [from, variable] }],
+    work: [
+      objective,
+      begin,
+      ...Array.from({ length: Math.ceil(most / 2) }, () => [
+        ...plain.work,
+        length,
+        turning,
+        ...advance,
+        extrapolate,
+      ]).flat(),
+      objective,
+    ],
+    run: (machine) => {
+      const before = machine.measure(objective);
+      machine.run(begin);
+      plain.begin(machine);
+      for (const steps of [most, 1]) {
+        descend(machine, steps);
+        if (machine.measure(objective).value <= before.value + before.noise) return;
+        machine.run(undo);
+      }
+    },
+  };
+}
+
+/** Accelerated projected or proximal gradient steps, for a smooth part plus what has a proximal map. */
+export const gradient: Solver = (block) => {
+  const { variable } = block;
+  // A norm of more than the variable itself is reweighted instead.
+  const parts = separate(block, (kink) => kink.reach !== 'group' || actsDirectly(kink, variable));
+  if (isLeft(parts)) return parts;
+  const prox = proximalMap(variable, parts.right.kinks);
+  if (isLeft(prox)) return prox;
+  const reason = 'steps that raise it are replaced by one without momentum';
+  return right({
+    ...accelerated(block, totalOf(parts.right.smooth), prox.right),
+    variable,
+    solver: 'gradient',
+    guarantee: 'guarded',
+    reason,
+    restore: (point) => project(variable, point),
+  });
+};

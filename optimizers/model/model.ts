@@ -1,0 +1,197 @@
+import { checkOptions } from '../../core/checks.js';
+import { DenseMatrix } from '../../core/data/dense.js';
+import type { Matrix, MatrixLike } from '../../core/data/matrix.js';
+import { PartwiseError } from '../../core/errors.js';
+import { checkName, Expression, type Operand } from '../../core/language/expression.js';
+import { dimensionNames, minimize, type Problem } from '../../core/language/problem.js';
+import type { Values } from '../../core/runtime/bind.js';
+import { compile } from '../compile/index.js';
+import type { CompileOptions } from '../compile/options.js';
+import { type FitOptions, fitOptionNames, readFitOptions } from '../fit/options.js';
+import type { Plan } from '../plan.js';
+import type { ModelDeclaration, ModelRun, PartialLabels } from './declaration.js';
+import { workableSolvers } from './hints.js';
+import { type InputKind, readInput, readLabels, uniformSource } from './inputs.js';
+import { ModelFit, viewsOf } from './model-fit.js';
+import { type FilledOptions, fillOptions, type GivenOptions, type OptionRules } from './options.js';
+
+export interface ModelFitOptions extends FitOptions, CompileOptions {
+  /** The classes of the samples, for a model that learns from them. */
+  readonly labels?: PartialLabels;
+  /** Data and parameters of added terms, or values that replace the model's own, by name. */
+  readonly values?: Values;
+}
+
+/** A family of models. `input: 'views'` takes a list of matrices, and adds the option `views`, their number. */
+export interface ModelDefinition<Rules extends OptionRules, Kind extends 'matrix' | 'views' = 'matrix'> {
+  readonly name: string;
+  readonly options: Rules;
+  readonly input?: Kind;
+  /** Whether `fit` needs a label for `'all'` samples, or for `'some'`. */
+  readonly labels?: 'all' | 'some';
+  declare(
+    options: FilledOptions<Rules> & (Kind extends 'views' ? { readonly views: number } : unknown),
+  ): ModelDeclaration<Kind extends 'views' ? Matrix[] : Matrix>;
+}
+
+/** @internal */
+export type AnyDefinition = Omit<ModelDefinition<OptionRules, InputKind>, 'declare'> & {
+  declare(options: Record<string, unknown>): ModelDeclaration<never>;
+};
+
+/** The number of views that `problem` shows until a fit or the option `views` says otherwise. */
+const DEFAULT_VIEWS = 2;
+
+/** A method with its options set. Samples are rows. */
+export class Model<Input = MatrixLike> {
+  readonly name: string;
+  /** The objective, as an ordinary problem. */
+  readonly problem: Problem;
+  /** The problem's data, variables and parameters by name, to write further terms with. */
+  readonly symbols: Readonly<Record<string, Expression>>;
+  /** @internal */
+  readonly kind: InputKind;
+  /** @internal */
+  readonly declaration: ModelDeclaration<never>;
+  /** @internal */
+  readonly recipe: {
+    readonly definition: AnyDefinition;
+    readonly options: Record<string, unknown>;
+    readonly added: readonly Operand[];
+  };
+  #plan: Plan | undefined;
+
+  /** @internal */
+  constructor(recipe: Model['recipe']) {
+    const { definition, options, added } = recipe;
+    this.name = definition.name;
+    this.kind = definition.input ?? 'matrix';
+    this.recipe = recipe;
+    this.declaration = definition.declare(
+      this.kind === 'views' ? { ...options, views: options.views ?? DEFAULT_VIEWS } : options,
+    );
+    const own = this.declaration.problem;
+    this.problem = added.length > 0 ? minimize(own.objective, ...added).subjectTo(...own.equalities) : own;
+    this.symbols = Object.fromEntries(this.problem.leaves.map((leaf) => [leaf.name, new Expression(leaf, [leaf])]));
+  }
+
+  /** The steps that `fit` runs. */
+  get plan(): Plan {
+    this.#plan ??= this.#compile();
+    return this.#plan;
+  }
+
+  /** A variant of the model with further terms. Their data goes into `fit(X, { values })`. */
+  plus(...terms: Operand[]): Model<Input> {
+    return new Model({ ...this.recipe, added: [...this.recipe.added, ...terms] });
+  }
+
+  /** The model's own hints hold where they can. A block that an added term takes out of their reach is left to `'auto'`. */
+  #compile(chosen: CompileOptions = {}): Plan {
+    const { solver, order, problem } = this.declaration;
+    const extra = this.problem.variables
+      .filter((variable) => !problem.variables.includes(variable))
+      .map(({ name }) => name);
+    const hints = { order: chosen.order ?? (order && [...order, ...extra]), solver: chosen.solver ?? solver };
+    if (chosen.solver !== undefined || this.recipe.added.length === 0) return compile(this.problem, hints);
+    return compile(this.problem, { ...hints, solver: workableSolvers(this.problem, hints, extra) });
+  }
+
+  #forInput(input: Matrix | Matrix[]): Model<Input> {
+    const { views } = this.recipe.options;
+    if (!Array.isArray(input) || input.length === (views ?? DEFAULT_VIEWS)) return this;
+    if (views === undefined)
+      return new Model({ ...this.recipe, options: { ...this.recipe.options, views: input.length } });
+    throw new PartwiseError(
+      'shape',
+      `${this.name} was made for ${views} views, but got ${input.length}. Change or drop the option views.`,
+    );
+  }
+
+  async #prepare(X: Input, options: ModelFitOptions) {
+    checkOptions(`fit of ${this.name}`, options, [...fitOptionNames, 'solver', 'order', 'labels', 'values']);
+    const { solver, order, labels, values: given = {}, ...fitOptions } = options;
+    const input = readInput(this.name, this.kind, X);
+    const model = this.#forInput(input);
+    const settings = {
+      ...model.declaration.defaults,
+      ...Object.fromEntries(Object.entries(fitOptions).filter(([, value]) => value !== undefined)),
+    } as FitOptions;
+    const { seed, backend, signal, progressBar } = readFitOptions(settings);
+    const classes = readLabels(this.name, this.recipe.definition.labels, labels, viewsOf(input)[0].rows);
+    const run: ModelRun = { ...classes, options: { seed, backend, signal, progressBar }, uniform: uniformSource(seed) };
+    const prepared = await model.declaration.prepare(input as never, run);
+    const { leaves, roots } = model.problem;
+    const known = [
+      ...leaves.filter(({ kind }) => kind !== 'variable').map(({ name }) => name),
+      ...dimensionNames([...leaves, ...roots]),
+    ];
+    const values = {
+      ...Object.fromEntries(Object.entries(prepared).filter(([name]) => known.includes(name))),
+      ...given,
+    };
+    return { model, input, run, settings, values, all: { ...prepared, ...given } };
+  }
+
+  /** The values that `fit` would give to the problem: its data, graphs and dimensions. */
+  async values(
+    X: Input,
+    options: Pick<ModelFitOptions, 'labels' | 'values' | 'seed' | 'backend'> = {},
+  ): Promise<Values> {
+    return (await this.#prepare(X, options)).values;
+  }
+
+  async fit(X: Input, options: ModelFitOptions = {}): Promise<ModelFit<Input>> {
+    const { model, input, run, settings, values, all } = await this.#prepare(X, options);
+    const { start, readOut } = model.declaration;
+    const plan = options.solver === undefined && options.order === undefined ? model.plan : model.#compile(options);
+    const { init } = options;
+    const isComplete = typeof init === 'string' || (init && model.problem.variables.every(({ name }) => name in init));
+    const own = isComplete ? undefined : await start?.(input as never, run, all);
+    const fit = await plan.fit(values, {
+      ...settings,
+      init: typeof own === 'object' && typeof init !== 'string' ? { ...own, ...init } : (init ?? own ?? settings.init),
+    });
+    const state = { ...run, factors: fit.factors, values: { ...all, ...fit.factors } };
+    const { codes, components } = await readOut(state);
+    const [first] = viewsOf(input);
+    const named = {
+      codes: new DenseMatrix(codes.rows, codes.columns, codes.data, {
+        rowNames: codes.rows === first.rows ? first.rowNames : undefined,
+      }),
+      components: new DenseMatrix(components.rows, components.columns, components.data, {
+        columnNames: components.columns === first.columns ? first.columnNames : undefined,
+      }),
+    };
+    return new ModelFit(fit, named, {
+      model: model as Model<never>,
+      state,
+      widths: viewsOf(input).map(({ columns }) => columns),
+    });
+  }
+
+  /** @internal */
+  [Symbol.for('nodejs.util.inspect.custom')](): string {
+    return `Model ${this.name}\n${this.problem}`;
+  }
+}
+
+/** Makes a function such as `nmf`, which checks its options and returns a model. */
+export function defineModel<const Rules extends OptionRules, Kind extends 'matrix' | 'views' = 'matrix'>(
+  definition: ModelDefinition<Rules, Kind>,
+): (
+  options?: GivenOptions<Rules> & (Kind extends 'views' ? { readonly views?: number } : unknown),
+) => Model<Kind extends 'views' ? readonly MatrixLike[] : MatrixLike> {
+  checkOptions('defineModel', definition, ['name', 'options', 'input', 'labels', 'declare']);
+  const name = checkName('defineModel', definition.name);
+  const rules: OptionRules = {
+    ...definition.options,
+    ...(definition.input === 'views' ? { views: { is: 'count', default: undefined } } : {}),
+  };
+  return (options) =>
+    new Model({
+      definition: definition as unknown as AnyDefinition,
+      options: fillOptions(name, rules, options ?? {}),
+      added: [],
+    });
+}

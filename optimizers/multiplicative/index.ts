@@ -1,0 +1,181 @@
+import { left, right } from 'fp-ts/lib/Either.js';
+import { hasKink } from '../../core/derive/kinks.js';
+import { degreeIn, isPosynomial } from '../../core/derive/monomials.js';
+import { reweight } from '../../core/derive/reweight.js';
+import { type Sides, splitGradient } from '../../core/derive/split.js';
+import { abbreviation } from '../../core/language/abbreviation.js';
+import {
+  addAll,
+  call,
+  constant,
+  dividedBy,
+  entrywise,
+  largest,
+  matmul,
+  maximum,
+  minimum,
+  multiply,
+  NEGLIGIBLE,
+  power,
+  scale,
+  summandsOf,
+  termOf,
+  transpose,
+} from '../../core/language/algebra/index.js';
+import { couplesCells, entryBounds, fixedCellsOf } from '../../core/language/constraint.js';
+import { depends, descendants, isZero, type Node, type Variable } from '../../core/language/node.js';
+import { showExponent } from '../../core/language/print/notation.js';
+import { clipToBounds, fixCells, project } from '../projection.js';
+import { assign, type Block, isWide, type Line, performing, type Refusal, type Solver, type Step } from '../step.js';
+import { movingMonomials, type Proof, proveExponent } from './exponent.js';
+import { guarded } from './guard.js';
+import { sumToOne } from './sum-to-one.js';
+
+/** Entries sink no lower than a negligible share of the largest, as subnormal numbers are slow. Zeros stay zero. */
+const keptNormal = abbreviation(undefined, ([next, present]) =>
+  maximum(next, entrywise('multiply', multiply(NEGLIGIBLE, largest(present)), entrywise('sign', present))),
+);
+
+/** The most that an unproved step changes an entry by, since one side of its ratio can be zero. */
+const RATIO_LIMIT = 16;
+const limited = abbreviation('clip', ([ratio]) =>
+  minimum(maximum(ratio, constant(1 / RATIO_LIMIT)), constant(RATIO_LIMIT)),
+);
+
+/** Divides both sides by a common number, so that a coefficient of 1 leads the denominator or the numerator. */
+function tidy({ positive, negative }: Sides): Sides {
+  const [a, b] = [positive, negative].map((side) => termOf(summandsOf(side)[0]).coefficient);
+  return { positive: dividedBy(Math.min(a, b), positive), negative: dividedBy(Math.min(a, b), negative) };
+}
+
+function checkVariable({ variable }: Block): Refusal | undefined {
+  if (!variable.nonnegative)
+    return { rule: `${variable.name} may be negative, and these steps keep the sign of each entry` };
+  const coupling = variable.constraints.filter(couplesCells);
+  const unknown = coupling.find(({ traits }) => !traits.sumsToOne && !traits.orthonormal);
+  if (unknown) return { rule: `there is no multiplicative rule for the constraint ${unknown}` };
+  const [low, high] = entryBounds(variable.constraints);
+  const isPlain = low === 0 && high >= 1 && fixedCellsOf(variable).every(({ values }) => isZero(values));
+  if (coupling.length > 1 || (coupling.length === 1 && !isPlain))
+    return { rule: `there is no multiplicative rule for ${variable.constraints.join(' and ')} together` };
+  return undefined;
+}
+
+function plainUpdate(variable: Variable, { positive, negative }: Sides, exponent: number): Node {
+  const ratio = entrywise('divide', negative, positive);
+  const hasMovingParts = descendants([ratio], (node) =>
+    node.args.filter((arg) => depends(node, variable) && depends(arg, variable)),
+  ).some((node) => node.kind === 'entrywise' && node.operation === 'maximum' && depends(node, variable));
+  const next = entrywise('multiply', variable, power(hasMovingParts ? limited(ratio) : ratio, exponent));
+  return fixCells(variable, clipToBounds(variable, keptNormal(next, variable)));
+}
+
+/** Yang and Oja's rule for WᵀW = I, after the terms that are constant on that set have cancelled. */
+function reducedStep(block: Block, { negative }: Sides, proof: Proof): Step {
+  const { variable } = block;
+  const positive = isWide(block)
+    ? matmul(negative, transpose(variable), variable)
+    : matmul(variable, transpose(variable), negative);
+  const derived =
+    'powers' in proof ? 1 / (Math.max(proof.powers.highest, 2) - Math.min(proof.powers.lowest, 0)) : 1 / 4;
+  const update = assign(
+    variable,
+    plainUpdate(variable, tidy({ positive, negative }), typeof block.exponent === 'number' ? block.exponent : derived),
+  );
+  const reason = 'the reduced orthogonality rule is unproved, and reaches the constraint only in the limit, if at all';
+  return {
+    ...performing([update], block.innerIterations),
+    variable,
+    solver: 'multiplicative',
+    guarantee: 'none',
+    reason,
+    relaxes: true,
+  };
+}
+
+function describeStep(
+  block: Block,
+  proof: Proof,
+  proved: number,
+  update: (exponent: number) => Node,
+): Omit<Step, 'variable' | 'solver'> {
+  const { variable, exponent, innerIterations } = block;
+  const assignment = (used: number) => assign(variable, update(used));
+  if (exponent === 'guarded' || (exponent === undefined && 'obstacle' in proof)) {
+    const reason =
+      'obstacle' in proof
+        ? `no proof covers ${proof.obstacle}`
+        : `a guard was asked for in place of the proved exponent ${showExponent(proved)}`;
+    return { ...guarded(block, assignment), guarantee: 'guarded', reason };
+  }
+  const action = performing([assignment(exponent ?? proved)], innerIterations);
+  if ('obstacle' in proof) return { ...action, guarantee: 'none', reason: `no proof covers ${proof.obstacle}` };
+  if ((exponent ?? proved) <= proved * (1 + 1e-12)) return { ...action, guarantee: 'monotone', reason: proof.reason };
+  return { ...action, guarantee: 'none', reason: `the exponent is above the proved ${showExponent(proved)}` };
+}
+
+/** W ← W ⊙ (∇⁻/∇⁺)^η, with the gradient split by sign and η from the recipe of Yang and Oja (2012). */
+export const multiplicative: Solver = (block) => {
+  const { variable } = block;
+  const refusal = checkVariable(block);
+  if (refusal) return left(refusal);
+  const terms = block.terms.map(({ name, node }) => ({ name, node: reweight(node, variable, 'signed') }));
+  const rough = terms.find(({ node }) => hasKink(node, variable, (base) => isPosynomial(base, variable)));
+  if (rough)
+    return left({
+      term: rough.name,
+      rule: `it is not differentiable in ${variable.name}, so these steps would stall at its kinks`,
+    });
+  const sides = splitGradient(
+    terms.flatMap(({ node }) => movingMonomials(node, variable)),
+    variable,
+  );
+  const proof = proveExponent(terms, variable);
+  const coupling = block.orthogonal
+    ? { orthonormal: true, sumsToOne: undefined }
+    : variable.constraints.find(couplesCells)?.traits;
+  const isEmpty = isZero(sides.negative) || (isZero(sides.positive) && !coupling?.orthonormal);
+  if (isEmpty && !coupling?.sumsToOne)
+    return left({
+      term: terms[0].name,
+      rule: `its gradient in ${variable.name} has one sign only, so there is no ratio`,
+    });
+  if (
+    block.automatic &&
+    ('obstacle' in proof ||
+      coupling ||
+      descendants(terms.map(({ node }) => node)).some(({ kind }) => kind === 'held') ||
+      degreeIn(addAll(terms.map(({ node }) => node)), variable) < Infinity)
+  ) {
+    return left({ rule: 'gradient steps converge faster on this block' });
+  }
+  if (coupling?.orthonormal) {
+    if (block.exponent === 'guarded')
+      return left({ rule: 'the reduced orthogonality rule leaves the constraint, so the objective cannot guard it' });
+    return terms.length > 1
+      ? left({ term: terms[1].name, rule: 'the reduced orthogonality rule takes a single loss' })
+      : right(reducedStep(block, sides, proof));
+  }
+  const axis = coupling?.sumsToOne;
+  const ratio = isEmpty ? sides : tidy(sides);
+  const constrained = (): number =>
+    'powers' in proof ? 1 / Math.max(1, Math.max(proof.powers.highest, 1) - Math.min(proof.powers.lowest, 1)) : 1;
+  const proved = axis ? constrained() : 'exponent' in proof ? proof.exponent : 1;
+  const step = describeStep(block, proof, proved, (exponent) =>
+    axis
+      ? call(sumToOne(axis, exponent), variable.dims, [variable, ratio.negative, ratio.positive, NEGLIGIBLE], false)
+      : plainUpdate(variable, ratio, exponent),
+  );
+  const remarks: Line[] = axis
+    ? [
+        {
+          remark: `ν makes ${axis === 'all' ? 'the cells' : `each ${axis.slice(0, -1)}`} sum to 1, and is found by a root search`,
+        },
+      ]
+    : [];
+  // An extrapolated entry keeps at least a share of its value, since it could not come back from zero.
+  const restore = block.automatic
+    ? (point: Node) => project(variable, maximum(point, scale(1 / RATIO_LIMIT, variable)))
+    : undefined;
+  return right({ ...step, lines: [...step.lines, ...remarks], variable, solver: 'multiplicative', restore });
+};

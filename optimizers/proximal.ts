@@ -1,0 +1,118 @@
+import { type Either, left, right } from 'fp-ts/lib/Either.js';
+import { hasKink, type Kink, separateKinks } from '../core/derive/kinks.js';
+import { reweight } from '../core/derive/reweight.js';
+import {
+  add,
+  addAll,
+  bodyOf,
+  constant,
+  divide,
+  multiply,
+  scaleOf,
+  square,
+  subtract,
+  summandsOf,
+  termOf,
+  transpose,
+} from '../core/language/algebra/index.js';
+import { couplesCells, entryBounds, fixedCellsOf } from '../core/language/constraint.js';
+import { sameDims } from '../core/language/dimensions.js';
+import { depends, isScalar, isZero, type Node, type Variable } from '../core/language/node.js';
+import type { Term } from '../core/language/problem.js';
+import { clipToBounds, project } from './projection.js';
+import type { Block, Refusal } from './step.js';
+
+export type NamedKink = Kink & { readonly term: string };
+export type ProximalMap = (point: Node, step: Node) => Node;
+
+/** A block as smooth terms plus kinks. Concave functions with a steep point are replaced by their tangents. */
+export function separate(
+  { variable, terms }: Block,
+  takes?: (kink: Kink) => boolean,
+): Either<Refusal, { smooth: Term[]; kinks: NamedKink[] }> {
+  const smooth: Term[] = [];
+  const kinks: NamedKink[] = [];
+  for (const { name, node } of terms) {
+    const parts = separateKinks(reweight(node, variable, 'steepBesideNorms'), (at) => depends(at, variable), takes);
+    const rest = reweight(parts.rest, variable, 'steep');
+    if (hasKink(rest, variable)) {
+      return left({
+        term: name,
+        rule: `it is not differentiable in ${variable.name}, and is no weighted sum of norms with a proximal map`,
+      });
+    }
+    if (depends(rest, variable)) smooth.push({ name, node: rest });
+    kinks.push(...parts.kinks.map((kink) => ({ ...kink, term: name })));
+  }
+  return right({ smooth, kinks });
+}
+
+/** The kink's argument as factor · W + offset, where W may be transposed. */
+function affineView(
+  kink: Kink,
+  variable: Variable,
+): { factor: Node; offset: Node; turn: (node: Node) => Node } | undefined {
+  const moving = summandsOf(kink.argument).filter((summand) => depends(summand, variable));
+  if (moving.length !== 1) return undefined;
+  const offset = addAll(
+    summandsOf(kink.argument).filter((summand) => summand !== moving[0]),
+    kink.argument.dims,
+  );
+  if (isScalar(variable))
+    return moving[0] === variable ? { factor: constant(1), offset, turn: (node) => node } : undefined;
+  const [body, factor] = [bodyOf(moving[0]), scaleOf(moving[0])];
+  if (termOf(factor).scalars.length > 0 || (body !== variable && body !== transpose(variable))) return undefined;
+  return { factor, offset, turn: body === variable ? (node) => node : transpose };
+}
+
+/** Does the kink act on the variable itself, up to a factor and a shift? */
+export const actsDirectly = (kink: Kink, variable: Variable): boolean => affineView(kink, variable) !== undefined;
+
+/** The prox of g(c W + B) is (prox of c² g at c V + B, minus B) / c. */
+function throughArgument(kink: Kink, variable: Variable): ProximalMap {
+  const { factor, offset, turn } = affineView(kink, variable) as NonNullable<ReturnType<typeof affineView>>;
+  return (point, step) => {
+    const inner = kink.prox(
+      add(multiply(factor, turn(point)), offset),
+      multiply(square(factor), sameDims(step.dims, variable.dims) ? turn(step) : step),
+    );
+    return turn(divide(subtract(inner, offset), factor));
+  };
+}
+
+/**
+ * The proximal map of some kinks and the variable's constraints together, where it is a composition of theirs:
+ * soft thresholds come first, then bounds, and last one shrinkage of groups.
+ */
+export function proximalMap(variable: Variable, kinks: readonly NamedKink[]): Either<Refusal, ProximalMap> {
+  if (kinks.length === 0) return right((point) => project(variable, point));
+  const indirect = kinks.find((kink) => !actsDirectly(kink, variable));
+  if (indirect)
+    return left({
+      term: indirect.term,
+      rule: `it is a non-smooth function of more than ${variable.name} itself, which has no proximal map`,
+    });
+  const [cells, others] = [
+    kinks.filter(({ reach }) => reach === 'cell'),
+    kinks.filter(({ reach }) => reach !== 'cell'),
+  ];
+  const isShifted = kinks.some((kink) => !isZero(affineView(kink, variable)?.offset as Node));
+  const isCone =
+    entryBounds(variable.constraints).every((bound) => bound === 0 || !Number.isFinite(bound)) &&
+    fixedCellsOf(variable).length === 0;
+  const isAlone = kinks.length === 1 && (others.length === 0 || variable.constraints.length === 0);
+  const composes =
+    isAlone || (!isShifted && (others.length === 0 || (others.length === 1 && others[0].reach === 'group' && isCone)));
+  if (!composes || variable.constraints.some(couplesCells)) {
+    return left({
+      term: kinks[kinks.length - 1].term,
+      rule: `it has no joint proximal map with the other non-smooth terms and constraints of ${variable.name}`,
+    });
+  }
+  return right((point, step) => {
+    const thresholded = cells.reduce((at, kink) => throughArgument(kink, variable)(at, step), point);
+    return others.length === 0
+      ? project(variable, thresholded)
+      : throughArgument(others[0], variable)(clipToBounds(variable, thresholded), step);
+  });
+}

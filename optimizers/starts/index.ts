@@ -1,0 +1,179 @@
+import { checkChoice, suggest } from '../../core/checks.js';
+import { DenseMatrix } from '../../core/data/dense.js';
+import { largestMagnitude, type MatrixLike } from '../../core/data/matrix.js';
+import { createRandom } from '../../core/data/random.js';
+import { findApproximations } from '../../core/derive/approximations.js';
+import { PartwiseError } from '../../core/errors.js';
+import { bodyOf, chainOf, summandsOf } from '../../core/language/algebra/index.js';
+import { couplesCells, entryBounds, fixedCellsOf } from '../../core/language/constraint.js';
+import type { Node, Variable } from '../../core/language/node.js';
+import { toVariableMatrix } from '../../core/runtime/evaluate.js';
+import type { Machine } from '../../core/runtime/machine.js';
+import { type Schedule, stepsOf } from '../compile/schedule.js';
+import { FEASIBLE, fixedMatrices } from '../fit/results.js';
+import { distanceBetween, projectOnHost, violationsOf } from '../projection.js';
+import { scaleToData } from './scale.js';
+import { structuredStarts } from './structured.js';
+
+/** A method, or the matrices themselves by variable. */
+export type Start =
+  | 'random'
+  | 'nndsvd'
+  | 'nndsvda'
+  | 'nndsvdar'
+  | 'svd'
+  | 'kmeans'
+  | Readonly<Record<string, MatrixLike | ArrayLike<number> | number>>;
+
+type Method = keyof typeof structuredStarts;
+
+/** The matrices of a start that is given, checked and copied. */
+export function givenStarts(init: Start, variables: readonly Variable[]): Map<Variable, DenseMatrix> {
+  if (typeof init !== 'object' || Array.isArray(init)) {
+    checkChoice('The option init, unless it holds matrices by variable,', init, [
+      'random',
+      ...Object.keys(structuredStarts),
+    ]);
+    return new Map();
+  }
+  return new Map(
+    Object.entries(init).map(([name, value]) => {
+      const variable = variables.find((candidate) => candidate.name === name);
+      if (variable) return [variable, toVariableMatrix(variable, value)];
+      throw new PartwiseError(
+        'name',
+        `The option init names '${name}', which is no variable of the problem. ${suggest(
+          name,
+          variables.map((known) => known.name),
+        )}`,
+      );
+    }),
+  );
+}
+
+/** Uniform within the variable's bounds, or within a unit of its only bound. Sums that must be 1 are made so by scaling. */
+function randomStart(variable: Variable, machine: Machine, seed: number, stream: number): DenseMatrix {
+  const random = createRandom(seed, stream);
+  const [rows, columns] = variable.dims.map((dimension) => machine.bindings.sizeOf(dimension));
+  const [low, high] = entryBounds(variable.constraints);
+  const [from, to] = [
+    Number.isFinite(low) ? low : Math.min(high, 1) - (high > 0 ? 1 + Math.min(high, 1) : 1),
+    Number.isFinite(high) && Number.isFinite(low) ? high : Math.min(high, Math.max(low, 0) + 1),
+  ];
+  const matrix = DenseMatrix.from(rows, columns, () => from + (to - from) * random.uniform());
+  const axis = variable.constraints.find(({ traits }) => traits.sumsToOne)?.traits.sumsToOne;
+  if (!axis) return matrix;
+  const groupOf = (cell: number): number =>
+    axis === 'rows' ? Math.floor(cell / columns) : axis === 'columns' ? cell % columns : 0;
+  const sums = new Float64Array(Math.max(rows, columns));
+  matrix.data.forEach((value, cell) => {
+    sums[groupOf(cell)] += value;
+  });
+  return new DenseMatrix(
+    rows,
+    columns,
+    matrix.data.map((value, cell) => value / sums[groupOf(cell)]),
+  );
+}
+
+/** Starts for the outer factors of each product that approximates data. */
+function structuredStart(
+  method: Method,
+  schedule: Schedule,
+  machine: Machine,
+  seed: number,
+): Map<Variable, DenseMatrix> {
+  const starts = new Map<Variable, DenseMatrix>();
+  const { bindings } = machine;
+  for (const { target, model } of findApproximations(schedule.problem.roots)) {
+    for (const chain of summandsOf(model)
+      .map((summand) => chainOf(bodyOf(summand)))
+      .filter(({ length }) => length > 1)) {
+      const ends = [chain[0], chain[chain.length - 1]].map((factor, side) => {
+        const variable = (factor.kind === 'transpose' ? factor.args[0] : factor) as Node;
+        return variable.kind === 'variable' && !starts.has(variable)
+          ? { variable, isTurned: (variable === factor) === (side === 1), rank: bindings.sizeOf(factor.dims[1 - side]) }
+          : undefined;
+      });
+      if (ends.every((end) => !end)) continue;
+      const isData = (target.kind === 'transpose' ? target.args[0] : target).kind === 'data';
+      const rank = Math.max(...ends.map((end) => end?.rank ?? 0));
+      const pair = structuredStarts[method](
+        isData ? bindings.constant(target) : machine.matrix(target),
+        rank,
+        seed,
+        createRandom(seed, 1000),
+      );
+      ends.forEach((end, side) => {
+        if (!end || starts.has(end.variable)) return;
+        const source = side === 0 ? pair.left : pair.right;
+        const factor = DenseMatrix.from(source.rows, end.rank, (i, j) => source.data[i * rank + j]);
+        starts.set(end.variable, end.isTurned ? factor.transpose() : factor);
+      });
+    }
+  }
+  if (starts.size > 0) return starts;
+  throw new PartwiseError(
+    'option',
+    `The start '${method}' needs data that is approximated by a product with a variable at one end, such as X − W H. Use 'random', or give the matrices.`,
+  );
+}
+
+function feasible(variable: Variable, matrix: DenseMatrix, machine: Machine): DenseMatrix {
+  const [low, high] = entryBounds(variable.constraints);
+  const isSimple = !variable.constraints.some(couplesCells) && fixedCellsOf(variable).length === 0;
+  if (isSimple && matrix.data.every((value) => value >= low && value <= high)) return matrix;
+  const fixed = fixedMatrices(machine, variable);
+  const projected = projectOnHost(variable, matrix, fixed);
+  const [constraint, miss] =
+    violationsOf(variable, projected, fixed).find(
+      ([, amount]) => !(amount <= FEASIBLE * largestMagnitude(projected)),
+    ) ?? [];
+  if (!constraint) return projected;
+  const seen = `No ${matrix.rows} × ${matrix.columns} value of ${variable.name} was found that meets ${variable.constraints.join(' and ')}`;
+  throw new PartwiseError(
+    'value',
+    `${seen}: the nearest misses ${constraint} by ${miss?.toPrecision(3)}. Loosen or drop one of them.`,
+  );
+}
+
+/** Puts a feasible start into the machine, and returns warnings about it. */
+export function placeStart(
+  schedule: Schedule,
+  machine: Machine,
+  { init, seed }: { init: Start; seed: number },
+  given: ReadonlyMap<Variable, DenseMatrix>,
+): string[] {
+  const { variables, roots } = schedule.problem;
+  const chosen = typeof init === 'string' && init !== 'random' ? structuredStart(init, schedule, machine, seed) : given;
+  const scalable = new Map<Variable, DenseMatrix>();
+  const warnings: string[] = [];
+  variables.forEach((variable, index) => {
+    const step = stepsOf(schedule).find((candidate) => candidate.variable === variable);
+    const start = chosen.get(variable) ?? randomStart(variable, machine, seed, index);
+    const matrix = step?.relaxes ? start : feasible(variable, start, machine);
+    machine.set(variable, matrix);
+    if (!chosen.has(variable) || init === 'kmeans') scalable.set(variable, matrix);
+    if (
+      given.has(variable) &&
+      matrix !== start &&
+      distanceBetween(matrix, start) > FEASIBLE * largestMagnitude(matrix)
+    ) {
+      warnings.push(
+        `The start of ${variable.name} did not meet ${variable.constraints.join(' and ')}, so it was projected.`,
+      );
+    }
+    if (
+      step?.solver === 'multiplicative' &&
+      fixedCellsOf(variable).length === 0 &&
+      chosen.has(variable) &&
+      matrix.data.includes(0)
+    ) {
+      warnings.push(
+        `The start of ${variable.name} holds zeros, which multiplicative steps never change. Use a positive start, such as 'nndsvda', or another solver.`,
+      );
+    }
+  });
+  scaleToData(roots, machine, scalable);
+  return warnings;
+}
