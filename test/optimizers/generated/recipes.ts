@@ -1,0 +1,70 @@
+import { free, mainSets, nonnegative, otherSets } from './constraints.js';
+import { lossFamilies } from './losses.js';
+import { randomSource } from './random.js';
+import { lasso, regularizerFamilies, ridge } from './regularizers.js';
+import { structures } from './structures.js';
+
+/** A recipe chooses a problem's ingredients: a structure, a loss, a set for each variable, and penalties. */
+const family = Number(process.env.SEED ?? 1);
+
+function choose(random, choices) {
+  const structure = random.pick(choices.structures);
+  const { mainSet } = choices;
+  const canBePositive = mainSet.nonnegative && !(structure.twice && mainSet.disjoint);
+  const loss = random.pick(random.pick(lossFamilies.filter(([{ positive }]) => canBePositive || !positive)));
+  const main = random.pick(structure.mains);
+  const setOf = (name) => {
+    if (name === main) return mainSet;
+    const sets = name === structure.sparse ? [free, nonnegative] : choices.otherSets;
+    return random.pick(sets.filter((set) => set.nonnegative || !loss.positive));
+  };
+  const sets = Object.fromEntries(Object.keys(structure.factors).map((name) => [name, setOf(name)]));
+  const regularizer = random.pick(random.pick(choices.regularizers));
+  const penalties = regularizer.make ? [{ on: main, regularizer }] : [];
+  if (structure.sparse) penalties.push({ on: structure.sparse, regularizer: lasso });
+  return { random, structure, loss, sets, penalties, regularizer, main };
+}
+
+/** The variables that could run off to infinity along a minimizing sequence. Every loss grows with its model. */
+function unanchored({ structure, sets, penalties, regularizer }) {
+  const factors = Object.keys(sets).filter((name) => name !== structure.sparse);
+  // Matrices of bounded rank, or of bounded nonnegative rank, form a closed set.
+  const isPlain = [free, nonnegative].some((set) => factors.every((name) => sets[name] === set));
+  if (isPlain && !regularizer.make && !structure.targets[0].readsData) return [];
+  // ‖W Wᵀ‖ grows with W.
+  if (structure.targets[0].symmetric) return [];
+  const isHeld = (set, partner = {}) =>
+    set.bounded || partner.orthonormal || (set.nonnegative && partner.nonnegative && partner.unitColumns);
+  return factors.filter(
+    (name) =>
+      !isHeld(sets[name], sets[structure.partner?.[name]]) &&
+      !penalties.some(({ on, regularizer }) => on === name && regularizer.coercive),
+  );
+}
+
+/** A problem whose minimum is attained. */
+export function attainedRecipe(number) {
+  const mainSet = mainSets[number % mainSets.length];
+  const choices = { structures, mainSet, otherSets, regularizers: regularizerFamilies };
+  const recipe = choose(randomSource(family, number), choices);
+  const anchors = unanchored(recipe).map((on) => ({ on, regularizer: ridge }));
+  return { ...recipe, penalties: [...recipe.penalties, ...anchors] };
+}
+
+/** A problem in cones, with a penalty on one factor that the others can take the scale from. */
+export function scalableRecipe(number) {
+  const random = randomSource(family, number, 1);
+  const shrinking = regularizerFamilies.filter(([{ make, keepsScale }]) => make && !keepsScale);
+  return choose(random, {
+    structures: structures.filter(({ twice }) => !twice),
+    mainSet: random.pick(mainSets.filter(({ cone }) => cone)),
+    otherSets: [free, nonnegative],
+    regularizers: [shrinking[number % shrinking.length]],
+  });
+}
+
+export function describeRecipe({ structure, loss, sets, penalties }) {
+  const terms = penalties.map(({ on, regularizer }) => ` + ${regularizer.name}(${on})`).join('');
+  const limits = Object.entries(sets).map(([name, set]) => `${name} ${set.name}`);
+  return `${loss.name} of ${structure.name}${terms}; ${limits.join(', ')}`;
+}
