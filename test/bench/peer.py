@@ -1,0 +1,80 @@
+"""scikit-learn's side of peer.mjs. A job comes as a JSON argument; without one, the versions are printed."""
+
+import json
+import sys
+import time
+import warnings
+
+import numpy as np
+import scipy.sparse
+import sklearn
+from sklearn.decomposition import non_negative_factorization
+from sklearn.decomposition._nmf import _beta_divergence
+from sklearn.exceptions import ConvergenceWarning
+from threadpoolctl import threadpool_info, threadpool_limits
+
+
+def versions():
+    libraries = [pool for pool in threadpool_info() if pool["user_api"] == "blas"]
+    blas = [f"{pool['internal_api']} {pool['version']} ({pool.get('architecture')})" for pool in libraries]
+    names = [f"scikit-learn {sklearn.__version__}", f"NumPy {np.__version__}", f"SciPy {scipy.__version__}"]
+    return ", ".join(names + (blas or ["no optimized BLAS"]))
+
+
+def load(job):
+    def read(name, dtype=np.float64):
+        return np.fromfile(f"{job['folder']}/{name}", dtype)
+
+    rows, columns = job["shape"]
+    if job["sparse"]:
+        parts = read("X"), read("columnIndices", np.int32), read("rowStarts", np.int32)
+        X = scipy.sparse.csr_matrix(parts, (rows, columns))
+    else:
+        X = read("X").reshape(rows, columns)
+    return X, read("W").reshape(rows, -1), read("H").reshape(-1, columns)
+
+
+def compare(job):
+    X, *start = load(job)
+    is_kl = job["loss"] == "kl"
+    method = {"solver": "mu", "beta_loss": "kullback-leibler"} if is_kl else {"solver": "cd"}
+
+    def fit(data, W, H, iterations):
+        options = {"n_components": H.shape[0], "init": "custom", "tol": 0, "max_iter": iterations}
+        return non_negative_factorization(data, W, H, **options, **method)[:2]
+
+    def error(W, H):
+        W, H = W.astype(np.float64), H.astype(np.float64)
+        return _beta_divergence(X, W, H, 1) if is_kl else _beta_divergence(X, W, H, 2, square_root=True)
+
+    def inputs(precision):
+        return [matrix.astype(precision) for matrix in (X, *start)]
+
+    def trace(precision, limit, stop=0):
+        """The error after each iteration. Neither solver keeps any state but the factors."""
+        data, W, H = inputs(precision)
+        errors = []
+        while len(errors) < limit and not (errors and errors[-1] <= stop):
+            W, H = fit(data, W, H, 1)
+            errors.append(error(W, H))
+        return errors
+
+    reference = trace("float64", job["budget"])
+    target = reference[-1] * (1 + job["margin"])
+    runs = []
+    for precision in job["precisions"]:
+        errors = reference if precision == "float64" else trace(precision, 2 * job["budget"], target)
+        iterations = next((count for count, value in enumerate(errors, 1) if value <= target), None)
+        for threads in job["threads"] if iterations else []:
+            matrices = inputs(precision)
+            with threadpool_limits(threads):
+                began = time.perf_counter()
+                fit(*matrices, iterations)
+                seconds = time.perf_counter() - began
+            runs.append({"precision": precision, "threads": threads, "iterations": iterations, "seconds": seconds})
+    return {"startError": error(*start), "target": target, "runs": runs}
+
+
+warnings.simplefilter("ignore", ConvergenceWarning)
+with threadpool_limits(1):
+    print(json.dumps(compare(json.loads(sys.argv[1])) if sys.argv[1:] else versions()))

@@ -1,0 +1,24 @@
+/** Something that the benchmark needs is not on this machine. The message says how to get it. */
+export class Missing extends Error {}
+
+export const printRow = (cells) => console.log(`| ${cells.join(' | ')} |`);
+
+/** The head of a Markdown table with one column of names, then columns of numbers. */
+export function printHead(titles) {
+  printRow(titles);
+  console.log(`|---|${'--:|'.repeat(titles.length - 1)}`);
+}
+
+export function median(values) {
+  const sorted = values.toSorted((a, b) => a - b);
+  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
+}
+
+export const formatSeconds = (seconds) => (Number.isFinite(seconds) ? seconds.toFixed(3) : 'not reached');
+export const formatExcess = (ratio) => `${ratio < 1 ? '−' : '+'}${Math.abs(100 * (ratio - 1)).toFixed(2)} %`;
+
+export async function timed(action) {
+  const began = performance.now();
+  const result = await action();
+  return { result, seconds: (performance.now() - began) / 1000 };
+}

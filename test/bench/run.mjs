@@ -1,0 +1,77 @@
+// The benchmark's command line. It measures dist, so build first.
+import { spawnSync } from 'node:child_process';
+import { availableParallelism, cpus } from 'node:os';
+import { resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { parseArgs } from 'node:util';
+import { cold } from './cold.mjs';
+import { requirePython } from './peer.mjs';
+import { race } from './race.mjs';
+import { Missing } from './report.mjs';
+import { solvers } from './solvers.mjs';
+import { dataPath, workloads } from './workloads.mjs';
+
+const beside = (name) => fileURLToPath(new URL(name, import.meta.url));
+
+/** `fenced` is for a script that prints plain lines and not Markdown. */
+function runScript(name, args, { fenced = false } = {}) {
+  if (fenced) console.log('```text');
+  if (spawnSync(process.execPath, [beside(name), ...args], { stdio: 'inherit' }).status !== 0) process.exitCode = 1;
+  if (fenced) console.log('```');
+}
+
+const sections = {
+  solvers,
+  'linear-algebra': ({ quick }) => {
+    requirePython('scipy');
+    runScript('linear-algebra.mjs', quick ? ['200'] : []);
+  },
+  kernels: () => runScript('kernels.mjs', [], { fenced: true }),
+  reading: ({ data }) => {
+    dataPath(data, workloads.tdt2);
+    requirePython('scipy');
+    runScript('reading.mjs', [data], { fenced: true });
+  },
+  cold,
+  // Loaded on use, so that the other sections find tfjs as a user's program would.
+  tfjs: async (settings) => (await import('./tfjs.mjs')).handWritten(settings),
+};
+
+const usage = `Usage: npm run bench -- [--data folder] [--only name,name] [--starts 3] [--quick]
+Workloads, all run by default: ${Object.keys(workloads).join(', ')}
+Further sections: ${Object.keys(sections).join(', ')}`;
+
+function readSettings() {
+  const text = { type: 'string' };
+  const options = { data: text, only: { ...text, multiple: true }, starts: text, quick: { type: 'boolean' } };
+  const { data, only, quick = false, starts = quick ? '1' : '3' } = parseArgs({ options }).values;
+  const names = only?.flatMap((list) => list.split(',')) ?? Object.keys(workloads);
+  const unknown = names.find((name) => !Object.hasOwn(workloads, name) && !Object.hasOwn(sections, name));
+  if (unknown !== undefined) throw new Error(`There is no workload or section '${unknown}'.`);
+  if (!/^[1-9]\d*$/.test(starts)) throw new Error(`--starts must be a whole number from 1 up, but is '${starts}'.`);
+  const folder = data ? resolve(process.env.INIT_CWD ?? '.', data) : beside('../../../shared/data');
+  return { data: folder, names, starts: Number(starts), quick };
+}
+
+async function run(settings) {
+  console.log(`Node ${process.versions.node} on ${cpus()[0]?.model}, ${availableParallelism()} cores.`);
+  const raced = settings.names.filter((name) => name in workloads);
+  if (raced.length > 0) {
+    console.log('\n## Beside scikit-learn\n');
+    await race(raced, settings);
+  }
+  for (const name of settings.names.filter((name) => name in sections)) {
+    console.log(`\n## ${name}\n`);
+    await sections[name](settings);
+  }
+}
+
+let settings;
+try {
+  settings = readSettings();
+  await run(settings);
+} catch (error) {
+  if (settings && !(error instanceof Missing)) throw error;
+  console.error(settings ? error.message : `${error.message}\n${usage}`);
+  process.exitCode = 1;
+}
