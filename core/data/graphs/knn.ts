@@ -14,6 +14,8 @@ export interface KnnGraphOptions {
   readonly weighting?: 'binary' | 'heat' | 'dot';
   /** Only for `'heat'`. The default is the mean squared distance from a sample to its nearest neighbours. */
   readonly sigma?: number;
+  /** An edge that only one of its ends chose has its full weight (`'either'`, the default) or half of it (`'mean'`). */
+  readonly symmetrize?: 'either' | 'mean';
 }
 
 /**
@@ -22,8 +24,9 @@ export interface KnnGraphOptions {
  * follows the data, and sparse data stays sparse.
  */
 export function knnGraph(X: MatrixLike, options: KnnGraphOptions = {}): SparseMatrix {
-  checkOptions('knnGraph', options, ['neighbors', 'weighting', 'sigma']);
-  const { neighbors = 5, weighting = 'binary', sigma } = options;
+  checkOptions('knnGraph', options, ['neighbors', 'weighting', 'sigma', 'symmetrize']);
+  const { neighbors = 5, weighting = 'binary', sigma, symmetrize = 'either' } = options;
+  checkChoice("The option 'symmetrize' of knnGraph", symmetrize, ['either', 'mean']);
   checkChoice('The weighting of knnGraph', weighting, ['binary', 'heat', 'dot']);
   if (sigma !== undefined) {
     checkNumber('The sigma of knnGraph', sigma, 'positive');
@@ -38,20 +41,27 @@ export function knnGraph(X: MatrixLike, options: KnnGraphOptions = {}): SparseMa
   const nearest = nearestNeighbors(samples, neighbors);
   const names = { rowNames: samples.rowNames, columnNames: samples.rowNames };
   const distances = SparseMatrix.wrap(joinNeighbors(samples.rows, nearest), names);
-  if (weighting === 'binary') return distances.mapStored(() => 1);
-  if (weighting === 'dot') return distances.mapStored((_, i, j) => dotWeight(samples, Math.min(i, j), Math.max(i, j)));
   const width = sigma === undefined ? rootMeanSquare(nearest.distances) : Math.sqrt(sigma);
-  return distances.mapStored((distance) => (distance === 0 ? 1 : Math.exp(-((distance / width) ** 2))));
+  const graph = distances.mapStored((distance, i, j) => {
+    if (weighting === 'dot') return dotWeight(samples, Math.min(i, j), Math.max(i, j));
+    return weighting === 'binary' || distance === 0 ? 1 : Math.exp(-((distance / width) ** 2));
+  });
+  if (symmetrize === 'either') return graph;
+  return graph.mapStored((weight, i, j) => (chose(nearest, i, j) && chose(nearest, j, i) ? weight : weight / 2));
 }
+
+const chose = ({ count, indices }: Neighbors, i: number, j: number): boolean =>
+  indices.subarray(i * count, (i + 1) * count).includes(j);
 
 const rootMeanSquare = (values: Float64Array): number => normalizeInPlace(values.slice()) / Math.sqrt(values.length);
 
 /** The symmetric matrix that stores the length of each edge, also where that is zero. */
-function joinNeighbors(size: number, { count, indices, distances }: Neighbors): SparseMatrix {
+function joinNeighbors(size: number, nearest: Neighbors): SparseMatrix {
+  const { count, indices, distances } = nearest;
   const [from, to, lengths]: number[][] = [[], [], []];
   indices.forEach((j, place) => {
     const i = Math.floor(place / count);
-    if (j < i && indices.subarray(j * count, (j + 1) * count).includes(i)) return;
+    if (j < i && chose(nearest, j, i)) return;
     from.push(i, j);
     to.push(j, i);
     lengths.push(distances[place], distances[place]);

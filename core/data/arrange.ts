@@ -1,0 +1,107 @@
+import { describeValue } from '../checks.js';
+import { PartwiseError } from '../errors.js';
+import { DenseMatrix } from './dense.js';
+import { pickRows } from './linalg/blocks.js';
+import { type Matrix, type MatrixLike, toFiniteMatrix } from './matrix.js';
+import { SparseMatrix } from './sparse.js';
+
+/** Any finite matrix as a `DenseMatrix`, or the `SparseMatrix` that it is. It may share storage with `value`. */
+export function asMatrix(value: MatrixLike): Matrix {
+  return toFiniteMatrix('The matrix given to asMatrix', value);
+}
+
+function stackSparse(rows: readonly (readonly [SparseMatrix, number])[], columns: number): SparseMatrix {
+  const rowStarts = new Int32Array(rows.length + 1);
+  rows.forEach(([source, i], place) => {
+    rowStarts[place + 1] = rowStarts[place] + source.rowStarts[i + 1] - source.rowStarts[i];
+  });
+  const [columnIndices, values] = [new Int32Array(rowStarts[rows.length]), new Float64Array(rowStarts[rows.length])];
+  rows.forEach(([source, i], place) => {
+    const [start, end] = [source.rowStarts[i], source.rowStarts[i + 1]];
+    columnIndices.set(source.columnIndices.subarray(start, end), rowStarts[place]);
+    values.set(source.values.subarray(start, end), rowStarts[place]);
+  });
+  return SparseMatrix.wrap({ rows: rows.length, columns, rowStarts, columnIndices, values });
+}
+
+function checkIndices(indices: ArrayLike<number>, rows: number): number[] {
+  if (!(Array.isArray(indices) || ArrayBuffer.isView(indices)) || indices.length === 0) {
+    throw new PartwiseError(
+      'value',
+      `selectRows got ${describeValue(indices)} as its rows. Give a list of at least one row number.`,
+    );
+  }
+  const list = Array.from(indices);
+  const bad = list.findIndex((i) => !Number.isInteger(i) || i < 0 || i >= rows);
+  if (bad < 0) return list;
+  throw new PartwiseError(
+    'shape',
+    `selectRows got ${describeValue(list[bad])} at position ${bad} of its rows. Give whole numbers from 0 to ${rows - 1}.`,
+  );
+}
+
+/** A copy of the listed rows of X, in that order and with their names. A row may be listed twice. */
+export function selectRows(X: DenseMatrix | readonly ArrayLike<number>[], indices: ArrayLike<number>): DenseMatrix;
+/** A sparse copy of the listed rows of X, in that order and with their names. */
+export function selectRows(X: SparseMatrix, indices: ArrayLike<number>): SparseMatrix;
+/** A copy of the listed rows of X, in that order: sparse if X is, and otherwise dense. */
+export function selectRows(X: MatrixLike, indices: ArrayLike<number>): Matrix;
+export function selectRows(X: MatrixLike, indices: ArrayLike<number>): Matrix {
+  const matrix = toFiniteMatrix('The matrix given to selectRows', X);
+  const list = checkIndices(indices, matrix.rows);
+  const { rowNames, columnNames, columns } = matrix;
+  const names = { rowNames: rowNames && list.map((i) => rowNames[i]), columnNames };
+  if (matrix instanceof DenseMatrix) return new DenseMatrix(list.length, columns, pickRows(matrix, list).data, names);
+  const rows = list.map((i) => [matrix, i] as const);
+  return SparseMatrix.wrap(stackSparse(rows, columns), names);
+}
+
+function checkParts(owner: string, given: readonly MatrixLike[], shared: 'rows' | 'columns'): Matrix[] {
+  if (!Array.isArray(given) || given.length === 0) {
+    throw new PartwiseError('value', `${owner} got ${describeValue(given)}. Give a list of matrices, as in [A, B].`);
+  }
+  const parts = given.map((part, index) => toFiniteMatrix(`Matrix ${index} given to ${owner}`, part));
+  const odd = parts.findIndex((part) => part[shared] !== parts[0][shared]);
+  if (odd < 0) return parts;
+  throw new PartwiseError(
+    'shape',
+    `${owner} got ${parts[0][shared]} ${shared} in matrix 0 and ${parts[odd][shared]} in matrix ${odd}. Give matrices with equally many ${shared}.`,
+  );
+}
+
+function stack(parts: readonly Matrix[]): Matrix {
+  const { columns } = parts[0];
+  const names = {
+    rowNames: parts.every((part) => part.rowNames) ? parts.flatMap((part) => part.rowNames ?? []) : undefined,
+    columnNames: parts.find((part) => part.columnNames)?.columnNames,
+  };
+  if (parts.every((part) => part instanceof DenseMatrix)) {
+    const data = new Float64Array(parts.reduce((cells, part) => cells + part.data.length, 0));
+    let filled = 0;
+    for (const part of parts) {
+      data.set(part.data, filled);
+      filled += part.data.length;
+    }
+    return new DenseMatrix(data.length / columns, columns, data, names);
+  }
+  const rows = parts
+    .map((part) => (part instanceof DenseMatrix ? SparseMatrix.fromDense(part) : part))
+    .flatMap((part) => Array.from({ length: part.rows }, (_, i) => [part, i] as const));
+  return SparseMatrix.wrap(stackSparse(rows, columns), names);
+}
+
+/** The matrices one below the other, [A; B; …]. */
+export function joinRows(matrices: readonly (DenseMatrix | readonly ArrayLike<number>[])[]): DenseMatrix;
+/** The matrices one below the other, [A; B; …]: sparse if any of them is, and otherwise dense. */
+export function joinRows(matrices: readonly MatrixLike[]): Matrix;
+export function joinRows(matrices: readonly MatrixLike[]): Matrix {
+  return stack(checkParts('joinRows', matrices, 'columns'));
+}
+
+/** The matrices side by side, [A, B, …]. */
+export function joinColumns(matrices: readonly (DenseMatrix | readonly ArrayLike<number>[])[]): DenseMatrix;
+/** The matrices side by side, [A, B, …]: sparse if any of them is, and otherwise dense. */
+export function joinColumns(matrices: readonly MatrixLike[]): Matrix;
+export function joinColumns(matrices: readonly MatrixLike[]): Matrix {
+  return stack(checkParts('joinColumns', matrices, 'rows').map((part) => part.transpose())).transpose();
+}
