@@ -4,6 +4,7 @@ import {
   compile,
   DenseMatrix,
   data,
+  evaluate,
   graph,
   kMeans,
   knnGraph,
@@ -73,6 +74,8 @@ async function runOnFile({ path, rank, variable }) {
   const samples = await readSamples(path, variable);
   if (samples.rows < 2)
     throw new PartwiseError('shape', `A neighbour graph needs two rows, but ${path} has ${samples.rows}.`);
+  // Checked before scaling, so that a message about a cell shows the value in the file.
+  await evaluate(sumSquares(X), { X: samples });
   console.log(`Data: ${samples.rows} samples × ${samples.columns} features from ${path}`);
   const k = rank ?? Math.min(10, samples.rows, samples.columns);
   const { codes } = await factorize(samples, k, { init: papersStart(samples, k), maxIterations: 100 });
