@@ -10,14 +10,14 @@ const SPARE_ITERATIONS = 5;
 
 /** One fit finds the number of iterations. A second, with a new model and nothing watching it, is timed. */
 async function timeOurs(X, init, { rank, loss }, target) {
-  const fit = (options) => nmf({ rank, loss }).fit(X, { init, progressBar: false, ...options });
+  const solve = (options) => nmf({ rank, loss }).fit(X, { init, progressBar: false, ...options });
   const goal = loss === 'kl' ? target : target ** 2;
   const controller = new AbortController();
   const onProgress = ({ objective }) => objective <= goal && controller.abort();
-  const search = await fit({ signal: controller.signal, onProgress });
+  const search = await solve({ signal: controller.signal, onProgress });
   let error = errorOf(X, search.factors, loss);
   for (let spare = 0; controller.signal.aborted && spare <= SPARE_ITERATIONS; spare++) {
-    const { result, seconds } = await timed(() => fit({ maxIterations: search.iterations + spare }));
+    const { result, seconds } = await timed(() => solve({ maxIterations: search.iterations + spare }));
     error = errorOf(X, result.factors, loss);
     if (error <= target) return { seconds, iterations: result.iterations, error };
   }

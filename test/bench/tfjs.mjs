@@ -42,9 +42,9 @@ export async function handWritten({ data, quick }) {
     const X = await load(data, workloads[name]);
     const start = randomStart(X, workloads[name].rank, 0);
     const sides = [];
-    for (const fit of [derived, byHand]) {
-      await fit(X, start, 2);
-      sides.push(await timed(() => fit(X, start, iterations)));
+    for (const solve of [derived, byHand]) {
+      await solve(X, start, 2);
+      sides.push(await timed(() => solve(X, start, iterations)));
     }
     const cells = sides.flatMap(({ seconds, result }) => [
       formatSeconds(seconds),
