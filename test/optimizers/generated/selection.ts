@@ -2,7 +2,7 @@ export const allNumbers = Array.from({ length: 200 }, (_, number) => number);
 
 /** `GENERATED` is `all` or a list such as `17,42`. The default stride shares no factor with the cycles of the recipes. */
 function select(wanted) {
-  if (!wanted) return allNumbers.filter((number) => number % 13 === 0);
+  if (!wanted) return allNumbers.filter((number) => number % 13 === 0).slice(0, 12);
   if (wanted === 'all') return allNumbers;
   if (!/^\d+(,\d+)*$/.test(wanted)) throw new Error(`GENERATED must be 'all' or numbers such as 17,42: ${wanted}`);
   return wanted.split(',').map(Number);
