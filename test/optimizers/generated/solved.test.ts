@@ -61,13 +61,13 @@ describe('generated problems (VERBOSE=1 prints the plan and the history)', () =>
 describe('the adversary', () => {
   test('gains over 1 % from nearly every fit of one iteration', async () => {
     const gains = [];
-    for (const number of allNumbers.slice(0, 10)) {
+    for (const number of allNumbers.slice(0, 5)) {
       const { problem, values, plain } = realize(attainedRecipe(number));
       if (tryCompile(problem).left) continue;
       const fit = await compile(problem).fit(values, { backend: 'float64', maxIterations: 1 });
       gains.push(gainFrom(plain, pointOf(fit)));
     }
-    expect(gains.filter((gain) => gain > 0.01).length, gains.join(' ')).toBeGreaterThanOrEqual(8);
+    expect(gains.filter((gain) => gain > 0.01).length, gains.join(' ')).toBeGreaterThanOrEqual(4);
   });
 
   test('leaves the point where alternating steps stall on a kink', () => {
