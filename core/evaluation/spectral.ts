@@ -44,6 +44,7 @@ function clusterEigenvectors(matrix: Matrix, { clusters, seed }: Required<Spectr
 /**
  * A cluster for each node, by k-means on the leading eigenvectors of D^−½ A D^−½ with rows scaled to length 1 (Ng,
  * Jordan and Weiss, 2002). The affinity is nonnegative, sparse or dense, and A is its mean with its transpose.
+ * A node without edges joins an arbitrary cluster.
  */
 export function spectralClustering(affinity: MatrixLike, options: SpectralClusteringOptions): number[] {
   const weights = toWeights('The affinity given to spectralClustering', affinity);
