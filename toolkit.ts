@@ -42,6 +42,7 @@ export { Fit, type StopReason } from './optimizers/fit/fit.js';
 export type { FitOptions } from './optimizers/fit/options.js';
 export type { HistoryEntry } from './optimizers/fit/stopping.js';
 export type { TransformOptions } from './optimizers/fit/transform.js';
+export { type CheckAtomOptions, type Checked, checkAtom } from './optimizers/laws/index.js';
 export type { ModelDeclaration, ModelRun, ModelState, PartialLabels, ReadOut } from './optimizers/model/declaration.js';
 export { defineModel, Model, type ModelDefinition, type ModelFitOptions } from './optimizers/model/model.js';
 export { ModelFit } from './optimizers/model/model-fit.js';
@@ -56,3 +57,4 @@ export type {
 export { Plan, type PlannedBlock } from './optimizers/plan.js';
 export type { Start } from './optimizers/starts/index.js';
 export type { Guarantee, SolverName } from './optimizers/step.js';
+export * from './parts.js';

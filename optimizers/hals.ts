@@ -18,7 +18,7 @@ import {
   positivePart,
   rowSums,
   scale,
-  square,
+  TINY,
   transpose,
 } from '../core/language/algebra/index.js';
 import { couplesCells, entryBounds } from '../core/language/constraint.js';
@@ -103,9 +103,9 @@ function sweepUpdate(block: Block, form: QuadraticBlock, main: MainPart | undefi
     multiply(bound, variable),
     ...[...coupled, ...(main?.bounded ? main.pieces : [])].map(({ monomial }) => scale(-1, monomial)),
   );
-  if (!main) return clipToBounds(variable, entrywise('divide', linear, maximum(diagonal, square(NEGLIGIBLE))));
+  if (!main) return clipToBounds(variable, entrywise('divide', linear, maximum(diagonal, TINY)));
   const { gram, weights, bounded } = main;
-  const floor = weights && maximum(weights, add(multiply(NEGLIGIBLE, largest(weights)), square(NEGLIGIBLE)));
+  const floor = weights && maximum(weights, add(multiply(NEGLIGIBLE, largest(weights)), TINY));
   const perRow = (node: Node): Node =>
     floor && !isZero(node) ? entrywise('divide', node, floored(weights, floor)) : node;
   const target = bounded ? add(perRow(turn(linear)), matmul(turn(variable), gram)) : perRow(turn(linear));

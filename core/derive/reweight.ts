@@ -7,12 +7,14 @@ import {
   divide,
   EPSILON,
   held,
+  identity,
   inner,
   maximum,
   multiply,
-  NEGLIGIBLE,
   power,
   square,
+  subtract,
+  TINY,
   termOf,
   total,
 } from '../language/algebra/index.js';
@@ -36,14 +38,20 @@ function floored(z: Node, variable: Node): Node {
   const positives = monomials.filter((monomial) => termOf(monomial).coefficient > 0 && monomial.nonnegative);
   const rounding = positives.length < monomials.length ? EPSILON : square(EPSILON);
   const mean = divide(total(addAll(positives, z.dims)), cellCount(z.dims));
-  return flooredAt(z, add(multiply(rounding, mean), square(NEGLIGIBLE)));
+  return flooredAt(z, add(multiply(rounding, mean), TINY));
 }
 
 /** The slope of a concave function at its argument's present value, if the node is one. */
 function tangentSlope(node: Node, variable: Node): Node | undefined {
   const [z] = node.args;
   if (node.kind === 'power' && node.exponent > 0 && node.exponent < 1) {
-    return multiply(constant(node.exponent), held('Ω', power(floored(z, variable), node.exponent - 1)));
+    // A row's distance from itself is always zero, so it needs no weight.
+    const others =
+      z.kind === 'distances' && z.args[0] === z.args[1] ? [subtract(constant(1), identity(z.dims[0]))] : [];
+    return multiply(
+      constant(node.exponent),
+      held('Ω', multiply(...others, power(floored(z, variable), node.exponent - 1))),
+    );
   }
   if (node.kind !== 'entrywise') return undefined;
   if (node.operation === 'log') return held('Ω', power(floored(z, variable), -1));
@@ -54,7 +62,7 @@ function reaches(reach: Reach, node: Node, variable: Node): boolean {
   if (reach === 'all') return true;
   if (reach === 'signed') return !isPosynomial(node.args[0], variable);
   if (reach === 'steepBesideNorms' && groupNormOf(node)) return false;
-  return hasKink(node, variable);
+  return hasKink(node, variable, () => false);
 }
 
 /** An upper bound of an atom in its first argument: its own, or the tangent of a concave one. */

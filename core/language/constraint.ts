@@ -110,8 +110,8 @@ export function entryBounds(constraints: readonly Constraint[]): [number, number
 }
 
 /** Constraints that tie cells to each other, and so need a projection. */
-export const couplesCells = ({ traits }: Constraint): boolean =>
-  traits.project !== undefined || traits.projectWithin !== undefined;
+export const couplesCells = (constraint: Constraint): boolean =>
+  (constraint.traits.project ?? constraint.traits.projectWithin) !== undefined;
 
 export interface FixedCells {
   readonly mask: Node;

@@ -32,4 +32,5 @@ export {
   parameter,
   variable,
 } from './leaves.js';
+export { neighborGraph } from './neighbor-graph.js';
 export { Equality, equal, minimize, Problem } from './problem.js';

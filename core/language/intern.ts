@@ -73,7 +73,8 @@ function signature(primitive: Primitive): [string, object[]] {
   if (primitive.kind === 'multiply') return [`×${primitive.coefficient}`, []];
   if (primitive.kind === 'variable') return [JSON.stringify(primitive.name), [...primitive.constraints]];
   if (primitive.kind !== 'data') return [JSON.stringify(primitive), []];
-  return [JSON.stringify([primitive.name, primitive.traits]), primitive.value ? [primitive.value] : []];
+  const { name, traits, value, recipe } = primitive;
+  return [JSON.stringify([name, traits, recipe?.neighbors]), [value ?? [], recipe?.points ?? []].flat()];
 }
 
 function variablesOf(node: Node): ReadonlySet<Node> {

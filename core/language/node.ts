@@ -55,9 +55,21 @@ export interface DataTraits {
   readonly graph: boolean;
 }
 
+/** How a graph is rebuilt from the variables. */
+export interface GraphRecipe {
+  readonly points: Node;
+  readonly neighbors: number;
+}
+
 /** The primitives. Everything else in the language is built from these. */
 export type Primitive =
-  | { readonly kind: 'data'; readonly name: string; readonly traits: DataTraits; readonly value?: Matrix }
+  | {
+      readonly kind: 'data';
+      readonly name: string;
+      readonly traits: DataTraits;
+      readonly value?: Matrix;
+      readonly recipe?: GraphRecipe;
+    }
   | {
       readonly kind: 'variable';
       readonly name: string;
@@ -126,6 +138,8 @@ export function dispatch<Result, Extra extends unknown[]>(
 
 export const isLeaf = (node: Node): node is Leaf =>
   node.kind === 'data' || node.kind === 'variable' || node.kind === 'parameter';
+export type MovingGraph = NodeOf<'data'> & { readonly recipe: GraphRecipe };
+export const isMovingGraph = (node: Node): node is MovingGraph => node.kind === 'data' && node.recipe !== undefined;
 export const isScalar = (node: Node): boolean => node.dims[0] === UNIT && node.dims[1] === UNIT;
 export const isVector = (node: Node): boolean => (node.dims[0] === UNIT) !== (node.dims[1] === UNIT);
 export const isIdentity = (node: Node): boolean =>

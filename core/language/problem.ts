@@ -3,6 +3,7 @@ import { addAll, subtract } from './algebra/index.js';
 import { namesIn, SCALAR } from './dimensions.js';
 import { aligned, describeOperand, Expression, type Operand, showShaped, toExpression } from './expression.js';
 import { descendants, isScalar, type Leaf, type Node, type Variable } from './node.js';
+import { foldViews } from './print/fold-views.js';
 import { latex, latexText, text } from './print/notation.js';
 import { print, show } from './print/print.js';
 
@@ -139,7 +140,8 @@ export class Problem {
         .map(({ name, constraints }) => `${text.name(name)} ${constraints.join(' and ')}`),
       ...this.equalities.map(({ sides }) => sides.join(' = ')),
     ];
-    return `minimize ${this.objective}${conditions.length > 0 ? `\nsubject to ${conditions.join(', ')}` : ''}`;
+    const folded = foldViews(conditions, false).map((condition) => condition.text);
+    return `minimize ${this.objective}${conditions.length > 0 ? `\nsubject to ${folded.join(', ')}` : ''}`;
   }
 
   toLatex(): string {

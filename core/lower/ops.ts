@@ -1,5 +1,6 @@
+import { state } from '../language/algebra/index.js';
 import type { Dims } from '../language/dimensions.js';
-import type { Node, Routine } from '../language/node.js';
+import { isMovingGraph, type MovingGraph, type Node, type Routine, type Slot } from '../language/node.js';
 import type { BinaryOperation, Chain, Reduction, UnaryOperation } from './entrywise.js';
 
 /** The positions of the stored cells of a sparse constant, or of its transpose. */
@@ -64,6 +65,9 @@ export type Op = Instruction & {
 export type OpOf<K extends Op['kind']> = Op & { readonly kind: K };
 export const cellsOf = (op: Op): number => (op.shape ? op.shape.rows * op.shape.columns : 1);
 
+/** A slot that is written whenever the graph is rebuilt, so that what was computed from it goes stale. */
+export const editionOf = (graph: MovingGraph): Slot => state('edition', graph.name);
+
 const isAssignable = (source: Node): boolean =>
   source.kind === 'transpose' ? isAssignable(source.args[0]) : source.kind === 'variable' || source.kind === 'state';
 
@@ -83,7 +87,15 @@ export class Program {
     });
     let op = this.byKey.get(key);
     if (!op) {
-      const slots = [...new Set(inputs.flatMap((input) => input.slots))];
+      const graphs = [
+        instruction.kind === 'stored' ? instruction.source : undefined,
+        shape?.on?.source,
+        'sparsity' in instruction ? instruction.sparsity.source : undefined,
+      ];
+      const rebuilt = graphs.flatMap((graph) =>
+        graph && isMovingGraph(graph) ? [this.emit({ kind: 'slot', source: editionOf(graph) }, [])] : [],
+      );
+      const slots = [...new Set([...inputs.flatMap((input) => input.slots), ...rebuilt])];
       op = { ...instruction, id: this.ops.length, inputs, shape, slots };
       if (op.kind === 'slot' && isAssignable(op.source)) slots.push(op);
       this.byKey.set(key, op);

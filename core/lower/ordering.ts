@@ -1,6 +1,6 @@
 import { transpose } from '../language/algebra/index.js';
 import { UNIT } from '../language/dimensions.js';
-import { descendants, memoized, type Node } from '../language/node.js';
+import { descendants, isMovingGraph, memoized, type Node } from '../language/node.js';
 import { SPARSE_SLOWDOWN } from './cost.js';
 import type { Layout } from './layout.js';
 
@@ -12,7 +12,9 @@ const OVERSIZE_CHARGE = 1e4;
 export const keyOf = (factors: readonly Node[]): string => factors.map((factor) => factor.id).join();
 export const reversed = (factors: readonly Node[]): Node[] => factors.map(transpose).reverse();
 
-const isConstant = memoized((node) => descendants([node]).every(({ kind }) => kind !== 'variable' && kind !== 'state'));
+const isConstant = memoized((node) =>
+  descendants([node]).every((at) => at.kind !== 'variable' && at.kind !== 'state' && !isMovingGraph(at)),
+);
 
 export interface Order {
   readonly cost: number;

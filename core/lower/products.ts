@@ -118,8 +118,7 @@ export class Products {
   private hasGramForm(factor: Node): boolean {
     const pair = factor.dims.includes(UNIT) ? undefined : pairOf(factor);
     return (
-      pair !== undefined &&
-      pair.some(({ kind }) => kind === 'matmul') &&
+      (pair ?? []).some(({ kind }) => kind === 'matmul') &&
       this.lowering.layout.cells(factor.dims) > this.lowering.distribution.limits.dense / 8
     );
   }

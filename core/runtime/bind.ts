@@ -4,11 +4,12 @@ import { type Matrix, type MatrixLike, toDense, toMatrix } from '../data/matrix.
 import { SparseMatrix } from '../data/sparse.js';
 import { PartwiseError } from '../errors.js';
 import { namesIn, showDims, sizeFrom, UNIT } from '../language/dimensions.js';
-import { descendants, isScalar, type Leaf, type Node } from '../language/node.js';
+import { descendants, isMovingGraph, isScalar, type Leaf, type Node } from '../language/node.js';
 import { show } from '../language/print/print.js';
 import { dimensionNames } from '../language/problem.js';
 import { Bindings } from './bindings.js';
 import { checkData } from './check-data.js';
+import { padded } from './moving-graphs.js';
 
 /** Data, parameters and the sizes of free dimensions, by name. A vector may be a flat list. */
 export type Values = Readonly<Record<string, MatrixLike | ArrayLike<number> | number | undefined>>;
@@ -129,7 +130,7 @@ export function bind({ leaves, roots, values, variables, spare }: BindRequest): 
     );
   }
   const given = new Map(Object.entries(values).filter(([, value]) => value !== undefined));
-  const constants = leaves.filter(({ kind }) => kind !== 'variable');
+  const constants = leaves.filter((leaf) => leaf.kind !== 'variable' && !isMovingGraph(leaf));
   const dimensions = dimensionNames([...leaves, ...roots]);
   const names = [
     ...constants.filter((leaf) => leaf.kind !== 'data' || !leaf.value).map(({ name }) => name),
@@ -137,7 +138,7 @@ export function bind({ leaves, roots, values, variables, spare }: BindRequest): 
   ];
   for (const name of spare ? [] : given.keys()) {
     if (names.includes(name)) continue;
-    if (leaves.some((leaf) => leaf.name === name))
+    if (leaves.some((leaf) => leaf.name === name && leaf.kind === 'variable'))
       throw new PartwiseError(
         'name',
         `${name} is a variable, so it takes no value. To start from a matrix, use the option { init: { ${name}: … } }.`,
@@ -161,6 +162,10 @@ export function bind({ leaves, roots, values, variables, spare }: BindRequest): 
       `The size of the dimension '${open}' is unknown, since no data has it. Add it to the values, as in { ${open}: 10 }.`,
     );
   for (const [leaf, matrix] of matrices) if (leaf.kind === 'data') checkData(leaf, matrix);
+  for (const graph of leaves.filter(isMovingGraph)) {
+    const nodes = sizeFrom(sizes.known, graph.dims[0]);
+    matrices.set(graph, padded(SparseMatrix.fromTriplets(nodes, nodes, [], [], []), graph.recipe.neighbors));
+  }
   const bindings = new Bindings(
     leaves,
     sizes.known,

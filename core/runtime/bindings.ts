@@ -34,6 +34,10 @@ export class Bindings implements Extent {
     return this.derived.get(node) as Matrix;
   }
 
+  replace(leaf: Leaf, matrix: Matrix): void {
+    this.derived.set(leaf, matrix);
+  }
+
   private derive(node: Node): Matrix {
     if (node.kind === 'transpose') return this.constant(node.args[0]).transpose();
     if (node.kind === 'shift') {

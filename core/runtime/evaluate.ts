@@ -8,6 +8,7 @@ import { show } from '../language/print/print.js';
 import { checkNames } from '../language/problem.js';
 import { bind, toLeafMatrix, type Values } from './bind.js';
 import type { Backend } from './engine.js';
+import { rebuildGraphs } from './moving-graphs.js';
 import { checkDomains, chooseBackend, withMachine } from './session.js';
 
 export interface EvaluateOptions {
@@ -55,6 +56,7 @@ export async function evaluate<R extends string = '1', C extends string = '1'>(
   const bindings = bind({ leaves, roots: [node], values, variables, spare: 'allowed' });
   return withMachine(chooseBackend(options.backend ?? 'float64', bindings).backend, bindings, (machine) => {
     for (const [variable, matrix] of variables) machine.set(variable as Variable, matrix);
+    rebuildGraphs(machine);
     checkDomains(machine, [node], true);
     const result = isScalar(node) ? machine.measureWell(node).value : machine.matrix(node);
     if (typeof result === 'number' ? !Number.isNaN(result) : !result.data.some(Number.isNaN))

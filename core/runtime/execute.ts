@@ -42,6 +42,11 @@ export class Executor {
     return this.patterns.get(source) as Pattern;
   }
 
+  /** Drops the pattern of a matrix whose cells have changed. */
+  forget(source: unknown): void {
+    this.patterns.delete(source);
+  }
+
   download(op: Op, register: Register): DenseMatrix {
     if (!op.shape) return new DenseMatrix(1, 1, Float64Array.of(register.number));
     return new DenseMatrix(op.shape.rows, op.shape.columns, new Float64Array(this.engine.read(register.buffer)));

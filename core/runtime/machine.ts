@@ -1,12 +1,13 @@
 import type { DenseMatrix } from '../data/dense.js';
+import type { SparseMatrix } from '../data/sparse.js';
 import { PartwiseError } from '../errors.js';
-import { EPSILON, NEGLIGIBLE } from '../language/algebra/index.js';
-import type { Node, Slot } from '../language/node.js';
+import { EPSILON, NEGLIGIBLE, TINY } from '../language/algebra/index.js';
+import type { MovingGraph, Node, Slot } from '../language/node.js';
 import { bytesOf } from '../lower/cost.js';
 import type { DirectLimits } from '../lower/distribute.js';
 import { Layout } from '../lower/layout.js';
 import { Lowering } from '../lower/lowering.js';
-import { type Op, opsUnder, Program } from '../lower/ops.js';
+import { editionOf, type Op, opsUnder, Program } from '../lower/ops.js';
 import type { Bindings } from './bindings.js';
 import type { Buffer, Engine } from './engine.js';
 import { Executor, type Register } from './execute.js';
@@ -68,7 +69,8 @@ export class Machine {
     const isSmall = bindings.leaves.every(({ dims }) => layout.cells(dims) <= SMALL_PROBLEM);
     this.slack = isSmall ? SMALL_SLACK : Math.min(STEERING_SLACK / this.epsilon, 1e7);
     this.set(EPSILON, this.epsilon);
-    this.set(NEGLIGIBLE, engine.bytesPerValue === 4 ? 2 ** -50 : 2 ** -330);
+    this.set(NEGLIGIBLE, engine.bytesPerValue === 4 ? 2 ** -50 : 2 ** -70);
+    this.set(TINY, engine.bytesPerValue === 4 ? 2 ** -100 : 2 ** -900);
   }
 
   /** Lowers what one iteration does, in order, so that each product is planned around those before it. */
@@ -187,6 +189,12 @@ export class Machine {
     else if (typeof value === 'number')
       this.engine.write(register.buffer, new Float64Array(op.shape.rows * op.shape.columns).fill(value));
     else this.engine.write(register.buffer, (this.fast.layout.flips(slot.dims) ? value.transpose() : value).data);
+  }
+
+  replaceGraph(graph: MovingGraph, matrix: SparseMatrix): void {
+    this.bindings.replace(graph, matrix);
+    this.executor.forget(graph);
+    this.set(editionOf(graph), 0);
   }
 
   /** Performs assignments one after the other. */

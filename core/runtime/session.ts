@@ -75,7 +75,7 @@ function findBreach(
 
 /** Holds the constants to what the atoms require of them; with `everything`, the variables' present values too. */
 export function checkDomains(machine: Machine, roots: readonly Node[], everything = false): void {
-  const valueOf = (node: Node): Matrix | DenseMatrix => {
+  const matrixOf = (node: Node): Matrix | DenseMatrix => {
     const bare = node.kind === 'transpose' ? node.args[0] : node;
     return (isLeaf(bare) && bare.kind !== 'variable') || bare.kind === 'observed'
       ? machine.bindings.constant(node)
@@ -90,13 +90,13 @@ export function checkDomains(machine: Machine, roots: readonly Node[], everythin
     if ((node.variables.size > 0 && (!everything || node.nonnegative)) || (need === 'nonnegative' && node.nonnegative))
       continue;
     const isUniform = !weights || weights.variables.size > 0 || constantValue(weights) !== undefined;
-    const breach = findBreach(show(node), valueOf(node), need, () => (isUniform ? undefined : valueOf(weights)));
+    const breach = findBreach(show(node), matrixOf(node), need, () => (isUniform ? undefined : matrixOf(weights)));
     if (!breach) continue;
     const advice =
       need === 'positive' && !isScalar(node)
         ? 'Add a small offset, or use a loss that allows zeros, such as kl'
         : 'Change that value, or use another term';
-    const seen = isScalar(node) ? `it is ${valueOf(node).get(0, 0)}` : `${breach} (counting from 0)`;
+    const seen = isScalar(node) ? `it is ${matrixOf(node).get(0, 0)}` : `${breach} (counting from 0)`;
     throw new PartwiseError('domain', `${show(atom)} needs ${show(node)} to be ${need}, but ${seen}. ${advice}.`);
   }
 }

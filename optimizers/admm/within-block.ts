@@ -103,10 +103,8 @@ export const withinBlock: Solver = (block) => {
   const parts = separate(block);
   if (isLeft(parts)) return parts;
   const { smooth, kinks } = parts.right;
-  const kept = kinks.reduce<NamedKink[]>(
-    (taken, kink) => (isRight(proximalMap(variable, [...taken, kink])) ? [...taken, kink] : taken),
-    [],
-  );
+  const kept: NamedKink[] = [];
+  for (const kink of kinks) if (isRight(proximalMap(variable, [...kept, kink]))) kept.push(kink);
   const split = kinks.filter((kink) => !kept.includes(kink));
   const needsCopy = kept.length + variable.constraints.length > 0;
   if (!needsCopy && split.length === 0)

@@ -1,10 +1,11 @@
 import { diag, rowSums } from '../../core/language/algebra/index.js';
-import { descendants, isIdentity, type Node } from '../../core/language/node.js';
+import { descendants, isIdentity, isLeaf, type Node } from '../../core/language/node.js';
+import { foldViews } from '../../core/language/print/fold-views.js';
 import { latex, latexText, type Notation, text } from '../../core/language/print/notation.js';
 import { type Printer, print } from '../../core/language/print/print.js';
 import type { Action, Guarantee, Line } from '../step.js';
 import type { Choice } from './choose.js';
-import { extrapolates, type Schedule, stepsOf } from './schedule.js';
+import { actionsOf, extrapolates, isStep, type Schedule } from './schedule.js';
 
 const promises: Record<Guarantee, string> = {
   monotone: 'never raises the objective',
@@ -31,6 +32,16 @@ const nodesOf = (line: Line): readonly Node[] => ('target' in line ? [line.targe
 const shownBelow = (node: Node): readonly Node[] =>
   node.kind === 'atom' && node.rules.shown ? node.args.slice(0, node.rules.shown) : node.args;
 
+/** The number in which all numbered leaves under a node end, which is that of its view. */
+function viewOf(node: Node): string {
+  const numbers = new Set(
+    descendants([node])
+      .filter(isLeaf)
+      .flatMap(({ name }) => /\d+$/.exec(name) ?? []),
+  );
+  return numbers.size === 1 ? [...numbers][0] : '';
+}
+
 /** Gives weights, degree matrices and the solvers' own values names that clash with no other. */
 function chooseNames(schedule: Schedule, shown: readonly Node[]): Map<Node, string> {
   const taken = new Set(schedule.problem.leaves.map(({ name }) => text.name(name)));
@@ -50,7 +61,7 @@ function chooseNames(schedule: Schedule, shown: readonly Node[]): Map<Node, stri
   }
   const states = shown.filter((node) => node.kind === 'state');
   for (const node of shown) {
-    if (node.kind === 'held') claim(node, node.name);
+    if (node.kind === 'held') claim(node, `${node.name}${viewOf(node)}`);
     if (node.kind !== 'state') continue;
     const indexed = /^[\p{L}\d_]+$/u.test(node.owner) ? `${node.name}_${node.owner}` : undefined;
     claim(
@@ -88,11 +99,12 @@ function rowsOf(action: Action & Partial<Choice>, printer: Printer, defined: Set
   const named = descendants(action.lines.flatMap(nodesOf), shownBelow).filter(
     (node) => node.kind !== 'state' && printer.aliases?.has(node) && !defined.has(node),
   );
-  for (const node of named) {
-    defined.add(node);
-    const meaning = node.kind === 'held' ? formula(node.args[0]) : print(node, { notation });
-    rows.push({ kind: 'remark', pieces: [{ words: 'where ' }, { formula: `${formula(node)} = ${meaning}` }] });
-  }
+  for (const node of named) defined.add(node);
+  const definitions = named.map(
+    (node) => `${formula(node)} = ${node.kind === 'held' ? formula(node.args[0]) : print(node, { notation })}`,
+  );
+  for (const { text: definition } of foldViews(definitions, notation.latex))
+    rows.push({ kind: 'remark', pieces: [{ words: 'where ' }, { formula: definition }] });
   if (action.guarantee)
     rows.push({
       kind: 'remark',
@@ -104,7 +116,7 @@ function rowsOf(action: Action & Partial<Choice>, printer: Printer, defined: Set
 
 /** The paragraphs of an explanation: one for each step, then the notes. */
 function paragraphs(schedule: Schedule, notation: Notation): { rules: Row[][]; notes: string[] } {
-  const actions = [...stepsOf(schedule), ...schedule.closing];
+  const actions = actionsOf(schedule);
   const shown = descendants(
     actions.flatMap(({ lines }) => lines.flatMap(nodesOf)),
     shownBelow,
@@ -117,7 +129,7 @@ function paragraphs(schedule: Schedule, notation: Notation): { rules: Row[][]; n
         ? node.rules.name
         : node.kind === 'call'
           ? node.routine.name
-          : isIdentity(node)
+          : isIdentity(node) || node.dims.includes('1')
             ? 'I'
             : node.kind,
     ),
@@ -127,7 +139,10 @@ function paragraphs(schedule: Schedule, notation: Notation): { rules: Row[][]; n
       .filter(({ repeat }) => repeat > 1)
       .map(
         ({ repeat, steps }) =>
-          `The steps of ${steps.map(({ variable }) => variable.name).join(', ')} run ${repeat} times in each iteration.`,
+          `The steps of ${steps
+            .filter(isStep)
+            .map(({ variable }) => variable.name)
+            .join(', ')} run ${repeat} times in each iteration.`,
       ),
     ...(extrapolates(schedule)
       ? ['Each block is extrapolated along its last change. An iteration that raises the objective is redone without.']
@@ -144,7 +159,14 @@ export function explainAsText(schedule: Schedule, footer: readonly string[]): st
   const line = ({ kind, pieces }: Row): string =>
     `${kind === 'rule' ? '' : '    '}${pieces.map(({ formula, words }) => formula ?? words).join('')}`;
   const closing = [...notes, ...footer, ...schedule.warnings.map((warning) => `Warning: ${warning}`)];
-  return [String(schedule.problem), ...rules.map((rows) => rows.map(line).join('\n')), closing.join('\n')]
+  return [
+    String(schedule.problem),
+    ...foldViews(
+      rules.map((rows) => rows.map(line).join('\n')),
+      false,
+    ).map(({ text: paragraph, views }) => (views > 1 ? `For each view v = 1 … ${views}:\n${paragraph}` : paragraph)),
+    closing.join('\n'),
+  ]
     .filter((part) => part !== '')
     .join('\n\n');
 }
@@ -163,6 +185,9 @@ const wordsAsLatex = (words: string): string =>
 export function explainAsLatex(schedule: Schedule): string {
   const line = ({ kind, pieces }: Row): string =>
     `& ${kind === 'rule' ? '' : '\\qquad '}${pieces.map(({ formula, words }) => formula ?? wordsAsLatex(words ?? '')).join(' ')}`;
-  const rows = paragraphs(schedule, latex).rules.map((paragraph) => paragraph.map(line).join(' \\\\\n'));
+  const typeset = paragraphs(schedule, latex).rules.map((paragraph) => paragraph.map(line).join(' \\\\\n'));
+  const rows = foldViews(typeset, true).map(({ text: paragraph, views }) =>
+    views > 1 ? `& \\text{for } v = 1, \\dots, ${views}: \\\\\n${paragraph}` : paragraph,
+  );
   return `\\begin{aligned}\n& ${schedule.problem.toLatex()} \\\\[1ex]\n${rows.join(' \\\\[1ex]\n')}\n\\end{aligned}`;
 }

@@ -5,6 +5,7 @@ import { PartwiseError } from '../../core/errors.js';
 import { factorsOf, transpose } from '../../core/language/algebra/index.js';
 import { masksOf } from '../../core/language/missing.js';
 import { descendants, isScalar, type Node } from '../../core/language/node.js';
+import { foldViews } from '../../core/language/print/fold-views.js';
 import { show } from '../../core/language/print/print.js';
 import type { Problem, Term } from '../../core/language/problem.js';
 
@@ -60,7 +61,12 @@ export function scaleWarnings(problem: Problem): string[] {
   const freedom = findScaleFreedom(problem);
   if (!freedom) return [];
   const [terms, growing, shrinking] = [freedom.terms, freedom.growing, freedom.shrinking].map((things) =>
-    listed(things.map(({ name }) => name)),
+    listed(
+      foldViews(
+        things.map(({ name }) => name),
+        false,
+      ).map(({ text }) => text),
+    ),
   );
   const cause = `shrinking ${shrinking ?? 'nothing'} while growing ${growing} keeps the fit and sends ${freedom.terms.length > 1 ? 'them' : 'it'} to zero`;
   const effect = 'so the result depends on the scale of the start and on the number of iterations';

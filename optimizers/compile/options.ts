@@ -9,6 +9,8 @@ export interface BlockOptions {
   readonly method: Method;
   /** For multiplicative steps: an exponent in place of the derived one, or `'guarded'` to start from 1 and halve on a rise. */
   readonly exponent?: number | 'guarded';
+  /** Under `'admm'` across blocks: the solver that lowers the augmented Lagrangian in this variable. */
+  readonly inner?: Method;
   /** Sweeps, steps or rounds within one update of the block. */
   readonly innerIterations?: number;
 }
@@ -31,12 +33,13 @@ const methods: readonly Method[] = ['auto', 'multiplicative', 'hals', 'gradient'
 function readBlockOptions(name: string, given: unknown): BlockOptions {
   if (typeof given !== 'object' || given === null)
     return { method: checkChoice(`The solver of ${name}`, given ?? 'auto', methods) };
-  checkOptions(`The solver of ${name}`, given, ['method', 'exponent', 'innerIterations']);
+  checkOptions(`The solver of ${name}`, given, ['method', 'exponent', 'inner', 'innerIterations']);
   const options = given as BlockOptions;
   const method = checkChoice(`The method of ${name}`, options.method ?? 'auto', methods);
   if (options.innerIterations !== undefined) checkInteger(`innerIterations of ${name}`, options.innerIterations, 1);
+  if (options.inner !== undefined) checkChoice(`The inner solver of ${name}`, options.inner, methods);
   if (options.exponent === undefined) return { ...options, method };
-  if (method !== 'multiplicative')
+  if ((options.inner ?? method) !== 'multiplicative')
     throw new PartwiseError(
       'option',
       `The exponent of ${name} has no effect under '${method}'. Remove it, or use { method: 'multiplicative' }.`,

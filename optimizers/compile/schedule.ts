@@ -1,10 +1,11 @@
 import { type Either, isLeft, isRight, left, right } from 'fp-ts/lib/Either.js';
 import { assumeDomains } from '../../core/derive/domains.js';
-import type { PartwiseError } from '../../core/errors.js';
+import { PartwiseError } from '../../core/errors.js';
 import { identity, matmul, subtract, transpose } from '../../core/language/algebra/index.js';
 import { namesIn } from '../../core/language/dimensions.js';
-import { depends, type Node, type Variable } from '../../core/language/node.js';
+import { depends, isMovingGraph, type MovingGraph, type Node, type Variable } from '../../core/language/node.js';
 import { dimensionNames, type Equality, type Problem, type Term } from '../../core/language/problem.js';
+import { rebuildGraph } from '../../core/runtime/moving-graphs.js';
 import { splitAcrossBlocks } from '../admm/across-blocks.js';
 import { type Action, type Block, performing } from '../step.js';
 import { mixWorstCases } from '../worst-case.js';
@@ -16,7 +17,7 @@ export interface Schedule {
   readonly problem: Problem;
   /** The problem's terms as they are evaluated. */
   readonly terms: readonly Term[];
-  readonly groups: readonly { readonly repeat: number; readonly steps: readonly Choice[] }[];
+  readonly groups: readonly { readonly repeat: number; readonly steps: readonly (Choice | Action)[] }[];
   /** Updates of multipliers, which close the iteration. */
   readonly closing: readonly Action[];
   /** The dimensions that no data has. */
@@ -24,7 +25,12 @@ export interface Schedule {
   readonly warnings: readonly string[];
 }
 
-export const stepsOf = ({ groups }: Schedule): Choice[] => groups.flatMap(({ steps }) => steps);
+export const isStep = (action: Choice | Action): action is Choice => 'variable' in action;
+export const actionsOf = ({ groups, closing }: Schedule): (Choice | Action)[] => [
+  ...groups.flatMap(({ steps }) => steps),
+  ...closing,
+];
+export const stepsOf = (schedule: Schedule): Choice[] => actionsOf(schedule).filter(isStep);
 
 /**
  * The blocks are extrapolated when none can raise the objective, so that a plain iteration is safe to fall back on.
@@ -64,9 +70,27 @@ function idleStep(variable: Variable): Choice {
   };
 }
 
+function rebuilding(graph: MovingGraph): Action {
+  const { points, neighbors } = graph.recipe;
+  const remark = `{} is rebuilt from the ${neighbors} nearest neighbours among the rows of {}, which can raise the objective and voids the guarantee`;
+  return {
+    lines: [{ remark, nodes: [graph, points] }],
+    work: [points],
+    run: (machine) => rebuildGraph(machine, graph),
+  };
+}
+
 export function schedule(problem: Problem, options: CompileOptions): Either<PartwiseError[], Schedule> {
   const names = problem.variables.map(({ name }) => name);
-  const [solvers, order] = [readSolvers(options, names), readOrder(options, names)];
+  const graphs = problem.leaves.filter(isMovingGraph);
+  const [solvers, order] = [
+    readSolvers(options, names),
+    readOrder(
+      options,
+      names,
+      graphs.map(({ name }) => name),
+    ),
+  ];
   const optionsOf = (variable: Node): BlockOptions => solvers.get((variable as Variable).name) ?? { method: 'auto' };
   const assume = assumeDomains(problem.roots);
   const terms = problem.terms.map(({ name, node }) => ({ name, node: assume(node) }));
@@ -101,7 +125,7 @@ export function schedule(problem: Problem, options: CompileOptions): Either<Part
   const closing = [...(splitting.ascent ? [splitting.ascent] : []), ...worst.actions];
 
   const derive = (variable: Variable): Either<PartwiseError, Choice> => {
-    const { method, ...tuning } = optionsOf(variable);
+    const { method, inner, ...tuning } = optionsOf(variable);
     const own = splitting.terms.filter(({ node }) => depends(node, variable));
     if (own.length === 0) return right(idleStep(variable));
     const block: Block = {
@@ -126,7 +150,20 @@ export function schedule(problem: Problem, options: CompileOptions): Either<Part
         ),
       );
     }
-    const step = chooseStep(block, coupling ? 'auto' : method);
+    if (inner && !coupling)
+      return left(
+        new PartwiseError(
+          'option',
+          `The option inner of ${variable.name} has no effect, since no equality or kink ties it to another block. Remove it.`,
+        ),
+      );
+    const step = chooseStep(block, coupling ? (inner ?? 'auto') : method);
+    if (isRight(step) && graphs.length > 0 && !coupling)
+      return right({
+        ...step.right,
+        guarantee: 'none',
+        reason: `the graph moves; while it stands still, ${step.right.reason}`,
+      });
     if (isLeft(step) || closing.length === 0) return step;
     if (!coupling)
       return right({ ...step.right, guarantee: 'none', reason: 'it lowers an objective whose multipliers move' });
@@ -140,10 +177,16 @@ export function schedule(problem: Problem, options: CompileOptions): Either<Part
     });
   };
 
-  const byName = new Map([...problem.variables, ...splitting.stands].map((variable) => [variable.name, variable]));
-  const groups = [...order, ...splitting.stands.map(({ name }) => ({ repeat: 1, order: [name] }))].map(
-    ({ repeat, order: members }) => ({ repeat, steps: members.map((name) => derive(byName.get(name) as Variable)) }),
-  );
+  const byName = new Map([...problem.variables, ...splitting.stands, ...graphs].map((leaf) => [leaf.name, leaf]));
+  const act = (name: string): Either<PartwiseError, Choice | Action> => {
+    const leaf = byName.get(name) as Variable | MovingGraph;
+    return leaf.kind === 'variable' ? derive(leaf) : right(rebuilding(leaf));
+  };
+  const unplaced = [...byName.keys()].filter((name) => !order.some((group) => group.order.includes(name)));
+  const groups = [...order, { repeat: 1, order: unplaced }].map(({ repeat, order: members }) => ({
+    repeat,
+    steps: members.map(act),
+  }));
   const faults = groups.flatMap(({ steps }) => steps.filter(isLeft).map((step) => step.left));
   if (faults.length > 0) return left(faults);
   const idle = problem.variables.filter((variable) => !splitting.terms.some(({ node }) => depends(node, variable)));

@@ -11,11 +11,10 @@ import {
   largest,
   maximum,
   multiply,
-  NEGLIGIBLE,
   ones,
   replace,
-  square,
   subtract,
+  TINY,
 } from '../../core/language/algebra/index.js';
 import { fixedCellsOf } from '../../core/language/constraint.js';
 import { SCALAR } from '../../core/language/dimensions.js';
@@ -53,9 +52,7 @@ export function conjugateGradients(
   const begin = [
     assign(
       scaling,
-      isDiagonalHeavy
-        ? entrywise('divide', free, maximum(bound, add(multiply(EPSILON, largest(bound)), square(NEGLIGIBLE))))
-        : free,
+      isDiagonalHeavy ? entrywise('divide', free, maximum(bound, add(multiply(EPSILON, largest(bound)), TINY))) : free,
     ),
     assign(solution, variable),
     assign(residual, subtract(linear, applied)),

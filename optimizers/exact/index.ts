@@ -1,17 +1,7 @@
 import { isLeft, left, right } from 'fp-ts/lib/Either.js';
 import { PartwiseError } from '../../core/errors.js';
 import { abbreviation } from '../../core/language/abbreviation.js';
-import {
-  add,
-  addAll,
-  divide,
-  entrywise,
-  maximum,
-  NEGLIGIBLE,
-  power,
-  square,
-  summandsOf,
-} from '../../core/language/algebra/index.js';
+import { add, addAll, divide, entrywise, maximum, power, summandsOf, TINY } from '../../core/language/algebra/index.js';
 import { couplesCells } from '../../core/language/constraint.js';
 import { descendants, isLeaf, isScalar, type Node } from '../../core/language/node.js';
 import type { Machine } from '../../core/runtime/machine.js';
@@ -54,7 +44,7 @@ function bareProx(
   return prox(entrywise('divide', form.linear, positive), power(positive, -1));
 }
 
-const floored = abbreviation('floored', ([curvature]) => maximum(curvature, square(NEGLIGIBLE)));
+const floored = abbreviation('floored', ([curvature]) => maximum(curvature, TINY));
 
 function solveFree(block: Block, form: QuadraticBlock): Action {
   const iterative = conjugateGradients(block, form);
@@ -117,7 +107,10 @@ export const exact: Solver = (block) => {
       rule: `it is not differentiable in ${variable.name}, and the rest of the block couples its cells`,
     });
   const form = cancelled(whole.right, variable);
-  if (!form.convex || form.pieces.length === 0)
+  // One factorized Gram matrix shows at run time whether it is semidefinite.
+  const isChecked =
+    !block.automatic && variable.constraints.length === 0 && leastSquares(block, form)?.factorized.length === 1;
+  if (!(form.convex || isChecked) || form.pieces.length === 0)
     return left({
       term: block.terms[0].name,
       rule: `the block is not known to be a convex quadratic in ${variable.name}, so it may have no minimum`,

@@ -17,6 +17,9 @@ function pseudoInvert(matrix: DenseMatrix, epsilon: number): DenseMatrix {
     inverse && Array.from({ length: order }).every((_, i) => gram.get(i, i) * inverse.get(i, i) * cutoff < 1);
   if (isSound) return inverse;
   const { values, vectors } = symmetricEigen(gram);
+  // With a clearly negative eigenvalue the quadratic has no minimum, which the fit then reports.
+  if (values[0] < -Math.sqrt(epsilon) * Math.abs(values[order - 1]))
+    return DenseMatrix.from(order, order, () => Number.NaN);
   const least = cutoff * values[order - 1];
   return multiply(
     DenseMatrix.from(order, order, (i, j) =>

@@ -2,7 +2,7 @@ import { add, multiply, state, subtract } from '../../core/language/algebra/inde
 import type { Node, Slot } from '../../core/language/node.js';
 import type { Bindings } from '../../core/runtime/bindings.js';
 import type { Assignment, Machine, Measurement } from '../../core/runtime/machine.js';
-import { extrapolates, type Schedule, stepsOf } from '../compile/schedule.js';
+import { extrapolates, type Schedule } from '../compile/schedule.js';
 import { type Action, assign, type Step, scratch, totalOf } from '../step.js';
 
 /** One pass over all blocks. */
@@ -45,7 +45,7 @@ export function iterationOf(schedule: Schedule): Iteration {
   const steps = schedule.groups.flatMap(({ repeat, steps: members }) =>
     Array.from({ length: repeat }, () => members).flat(),
   );
-  const actions = [...schedule.closing, ...stepsOf(schedule)];
+  const actions = [...schedule.closing, ...new Set(steps)];
   const before = new Map(schedule.problem.variables.map((variable) => [variable, scratch('before', variable)]));
   const [save, undo] = [
     [...before].map(([variable, slot]) => assign(slot, variable)),
@@ -53,7 +53,7 @@ export function iterationOf(schedule: Schedule): Iteration {
   ];
   const isExtrapolated = extrapolates(schedule);
   const moves = steps.map((step, index) =>
-    isExtrapolated && steps.lastIndexOf(step) === index ? extrapolation(step) : { push: [], note: [] },
+    isExtrapolated && isStep(step) && steps.lastIndexOf(step) === index ? extrapolation(step) : { push: [], note: [] },
   );
   const last = steps.length - 1;
 

@@ -4,6 +4,7 @@ import { PartwiseError } from '../../core/errors.js';
 import type { Slot } from '../../core/language/node.js';
 import { bind, type Values } from '../../core/runtime/bind.js';
 import type { Machine } from '../../core/runtime/machine.js';
+import { rebuildGraphs } from '../../core/runtime/moving-graphs.js';
 import { checkDomains, chooseBackend, withMachine } from '../../core/runtime/session.js';
 import { type Schedule, stepsOf } from '../compile/schedule.js';
 import type { Plan } from '../plan.js';
@@ -101,6 +102,7 @@ export async function runFit(plan: Plan, values: Values, options: FitOptions): P
     machine.prepare(iteration.work);
     checkDomains(machine, roots);
     warnings.push(...dataWarnings(schedule, bindings), ...placeStart(schedule, machine, settings, given));
+    rebuildGraphs(machine);
     const { history, stopReason } = await iterate(schedule, iteration, machine, settings);
     const iterations = history.length - 1;
     const factors = readFactors(machine, variables);

@@ -3,6 +3,7 @@ import { DenseMatrix } from '../../core/data/dense.js';
 import type { Matrix, MatrixLike } from '../../core/data/matrix.js';
 import { PartwiseError } from '../../core/errors.js';
 import { checkName, Expression, type Operand } from '../../core/language/expression.js';
+import { isMovingGraph } from '../../core/language/node.js';
 import { dimensionNames, minimize, type Problem } from '../../core/language/problem.js';
 import type { Values } from '../../core/runtime/bind.js';
 import { compile } from '../compile/index.js';
@@ -123,7 +124,7 @@ export class Model<Input = MatrixLike> {
     const prepared = await model.declaration.prepare(input as never, run);
     const { leaves, roots } = model.problem;
     const known = [
-      ...leaves.filter(({ kind }) => kind !== 'variable').map(({ name }) => name),
+      ...leaves.filter((leaf) => leaf.kind !== 'variable' && !isMovingGraph(leaf)).map(({ name }) => name),
       ...dimensionNames([...leaves, ...roots]),
     ];
     const values = {

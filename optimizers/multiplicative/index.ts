@@ -3,50 +3,17 @@ import { hasKink } from '../../core/derive/kinks.js';
 import { degreeIn, isPosynomial } from '../../core/derive/monomials.js';
 import { reweight } from '../../core/derive/reweight.js';
 import { type Sides, splitGradient } from '../../core/derive/split.js';
-import { abbreviation } from '../../core/language/abbreviation.js';
-import {
-  addAll,
-  call,
-  constant,
-  dividedBy,
-  entrywise,
-  largest,
-  matmul,
-  maximum,
-  minimum,
-  multiply,
-  NEGLIGIBLE,
-  power,
-  scale,
-  summandsOf,
-  termOf,
-  transpose,
-} from '../../core/language/algebra/index.js';
+import { addAll, call, matmul, maximum, NEGLIGIBLE, scale, transpose } from '../../core/language/algebra/index.js';
 import { couplesCells, entryBounds, fixedCellsOf } from '../../core/language/constraint.js';
-import { depends, descendants, isZero, type Node, type Variable } from '../../core/language/node.js';
+import { descendants, isZero, type Node } from '../../core/language/node.js';
 import { showExponent } from '../../core/language/print/notation.js';
-import { clipToBounds, fixCells, project } from '../projection.js';
+import { project } from '../projection.js';
 import { assign, type Block, isWide, type Line, performing, type Refusal, type Solver, type Step } from '../step.js';
 import { movingMonomials, type Proof, proveExponent } from './exponent.js';
 import { guarded } from './guard.js';
 import { sumToOne } from './sum-to-one.js';
 
-/** Entries sink no lower than a negligible share of the largest, as subnormal numbers are slow. Zeros stay zero. */
-const keptNormal = abbreviation(undefined, ([next, present]) =>
-  maximum(next, entrywise('multiply', multiply(NEGLIGIBLE, largest(present)), entrywise('sign', present))),
-);
-
-/** The most that an unproved step changes an entry by, since one side of its ratio can be zero. */
-const RATIO_LIMIT = 16;
-const limited = abbreviation('clip', ([ratio]) =>
-  minimum(maximum(ratio, constant(1 / RATIO_LIMIT)), constant(RATIO_LIMIT)),
-);
-
-/** Divides both sides by a common number, so that a coefficient of 1 leads the denominator or the numerator. */
-function tidy({ positive, negative }: Sides): Sides {
-  const [a, b] = [positive, negative].map((side) => termOf(summandsOf(side)[0]).coefficient);
-  return { positive: dividedBy(Math.min(a, b), positive), negative: dividedBy(Math.min(a, b), negative) };
-}
+import { plainUpdate, RATIO_LIMIT, tidy, withFiniteSlopes } from './update.js';
 
 function checkVariable({ variable }: Block): Refusal | undefined {
   if (!variable.nonnegative)
@@ -59,15 +26,6 @@ function checkVariable({ variable }: Block): Refusal | undefined {
   if (coupling.length > 1 || (coupling.length === 1 && !isPlain))
     return { rule: `there is no multiplicative rule for ${variable.constraints.join(' and ')} together` };
   return undefined;
-}
-
-function plainUpdate(variable: Variable, { positive, negative }: Sides, exponent: number): Node {
-  const ratio = entrywise('divide', negative, positive);
-  const hasMovingParts = descendants([ratio], (node) =>
-    node.args.filter((arg) => depends(node, variable) && depends(arg, variable)),
-  ).some((node) => node.kind === 'entrywise' && node.operation === 'maximum' && depends(node, variable));
-  const next = entrywise('multiply', variable, power(hasMovingParts ? limited(ratio) : ratio, exponent));
-  return fixCells(variable, clipToBounds(variable, keptNormal(next, variable)));
 }
 
 /** Yang and Oja's rule for WᵀW = I, after the terms that are constant on that set have cancelled. */
@@ -126,10 +84,11 @@ export const multiplicative: Solver = (block) => {
       term: rough.name,
       rule: `it is not differentiable in ${variable.name}, so these steps would stall at its kinks`,
     });
-  const sides = splitGradient(
+  const split = splitGradient(
     terms.flatMap(({ node }) => movingMonomials(node, variable)),
     variable,
   );
+  const sides = { positive: withFiniteSlopes(split.positive), negative: withFiniteSlopes(split.negative) };
   const proof = proveExponent(terms, variable);
   const coupling = block.orthogonal
     ? { orthonormal: true, sumsToOne: undefined }

@@ -28,3 +28,6 @@ export const EPSILON: Slot = state('ε', 'backend', SCALAR, false);
 
 /** A share of a matrix's largest entry that is negligible, but whose square is still a normal number on the backend. */
 export const NEGLIGIBLE: Slot = state('δ', 'backend', SCALAR, false);
+
+/** A number near the bottom of the backend's range, which keeps a divisor from being exactly zero. */
+export const TINY: Slot = state('tiny', 'backend', SCALAR, false);

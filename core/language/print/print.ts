@@ -1,6 +1,7 @@
-import { baseOf, bodyOf, constantValue, power, scale, termOf } from '../algebra/index.js';
+import { baseOf, bodyOf, constantValue, power, scale, termOf, transpose } from '../algebra/index.js';
 import { UNIT } from '../dimensions.js';
 import { dispatch, isIdentity, isScalar, isZero, type Node, type NodeOf, type Rules } from '../node.js';
+import { foldViews } from './fold-views.js';
 import { type Notation, plain } from './notation.js';
 
 /** How tightly a piece of text binds. */
@@ -40,7 +41,10 @@ function juxtaposed(coefficient: number, factors: readonly Node[], printer: Prin
   if (factors.length === 0) return [notation.number(coefficient), CLOSED];
   if (coefficient === 1 && factors.length === 1) return printed(factors[0], printer);
   const matrices = factors.filter((factor) => !isScalar(factor));
-  const parts = factors.filter(isScalar).map((factor) => at(factor, POSTFIX, printer));
+  const parts = factors
+    .filter(isScalar)
+    .map((factor) => at(factor, POSTFIX, printer))
+    .sort((a, b) => a.length - b.length);
   if (coefficient !== 1) parts.unshift(notation.number(coefficient));
   const product = matrices.map((factor) => at(factor, matrices.length > 1 ? POSTFIX : PRODUCT, printer));
   if (product.length > 0) parts.push(product.join(` ${notation.hadamard} `));
@@ -57,23 +61,33 @@ function printMultiply(node: NodeOf<'multiply'>, printer: Printer): Printed {
 }
 
 function printAdd(node: Node, printer: Printer): Printed {
-  const isNegative = (term: Node): boolean => termOf(term).coefficient < 0;
-  const lead = Math.max(
-    0,
-    node.args.findIndex((term) => !isNegative(term)),
+  const { minus, latex } = printer.notation;
+  const signed = node.args.map((term) =>
+    termOf(term).coefficient < 0 ? `-${at(scale(-1, term), ENTRYWISE, printer)}` : `+${at(term, ENTRYWISE, printer)}`,
   );
-  const others = node.args.filter((_, index) => index !== lead);
-  const tail = others.map(
-    (term) =>
-      ` ${isNegative(term) ? printer.notation.minus : '+'} ${at(isNegative(term) ? scale(-1, term) : term, ENTRYWISE, printer)}`,
-  );
-  return [print(node.args[lead], printer) + tail.join(''), SUM];
+  const terms = foldViews(signed, latex).map(({ text, views }) => ({
+    isNegative: text[0] === '-',
+    text: `${views === 1 ? '' : latex ? `\\sum_{v=1}^{${views}} ` : 'Σᵥ '}${text.slice(1)}`,
+  }));
+  const lead = terms.find(({ isNegative }) => !isNegative) ?? terms[0];
+  const tail = terms
+    .filter((term) => term !== lead)
+    .map(({ isNegative, text }) => ` ${isNegative ? minus : '+'} ${text}`);
+  return [`${lead.isNegative ? minus : ''}${lead.text}${tail.join('')}`, SUM];
 }
 
 function printChain(node: Node, printer: Printer): Printed {
   const { notation } = printer;
   const chain = node.args;
   const ends = [chain[0], chain[chain.length - 1]];
+  const picker = isScalar(node) && chain.length === 2 ? chain.find((factor) => factor.kind === 'shift') : undefined;
+  if (picker?.kind === 'shift') {
+    // One entry of a vector, counting from 1 as the names of views do.
+    const vector = chain[0] === picker ? chain[1] : transpose(chain[0]);
+    const [base, exponent] = baseOf(vector);
+    const entry = `${at(base, CLOSED, printer)}[${Math.abs(picker.offset) + 1}]`;
+    return [exponent === 1 ? entry : notation.power(entry, exponent), POSTFIX];
+  }
   const parts: Printed[] = [];
   const isSum =
     isScalar(node) &&
@@ -123,6 +137,7 @@ const rules: Rules<Printed, [Printer]> = {
   ones: (node, { notation }) => [node.dims[0] === UNIT ? notation.transposed(notation.ones) : notation.ones, POSTFIX],
   shift: (node, { notation }) => {
     if (isIdentity(node)) return ['I', CLOSED];
+    if (node.dims[1] === UNIT) return [notation.name(`e${1 - node.offset}`), CLOSED];
     // pick(3) takes the entries from position 3 on, and its transpose puts them back.
     const picks =
       node.offset > 0 || (node.offset === 0 && (node.dims[0] === UNIT || node.dims[0].length > node.dims[1].length));
@@ -152,7 +167,10 @@ const rules: Rules<Printed, [Printer]> = {
     printer.notation.apply('sweep', printArgs(node, printer).slice(0, isZero(node.args[3]) ? 3 : 4)),
     CLOSED,
   ],
-  atom: (node, printer) => [node.rules.print(printArgs(node, printer), printer.notation.latex), CLOSED],
+  atom: (node, printer) =>
+    node.rules.name === ''
+      ? printed(node.args[0], printer)
+      : [node.rules.print(printArgs(node, printer), printer.notation.latex), CLOSED],
   call: (node, printer) => {
     const own = node.routine.print?.(printArgs(node, printer), printer.notation.latex);
     return own === undefined ? applied(node.routine.name, node, printer) : [own, CLOSED];

@@ -1,0 +1,167 @@
+import type { DenseMatrix } from '../../core/data/dense.js';
+import { largestMagnitude } from '../../core/data/matrix.js';
+import type { Random } from '../../core/data/random.js';
+import { inlineAtoms } from '../../core/derive/atoms.js';
+import { gradient } from '../../core/derive/gradient.js';
+import { hasKink, separateKinks } from '../../core/derive/kinks.js';
+import { reweight } from '../../core/derive/reweight.js';
+import { splitGradient } from '../../core/derive/split.js';
+import { constant, freeVariable, held, replace, rewriter, state } from '../../core/language/algebra/index.js';
+import { depends, descendants, type Node, type Variable } from '../../core/language/node.js';
+import type { Machine } from '../../core/runtime/machine.js';
+import { movingMonomials } from '../multiplicative/exponent.js';
+import {
+  type Breach,
+  digits,
+  dot,
+  firstBreach,
+  type Laws,
+  mix,
+  neighborsOf,
+  noiseLike,
+  squaredDistance,
+} from './sampling.js';
+
+/** A term on a machine, and a way to draw values of one of its variables. */
+export interface Subject {
+  readonly term: Node;
+  readonly variable: Variable;
+  readonly machine: Machine;
+  readonly random: Random;
+  draw(): DenseMatrix;
+}
+
+function valueAt({ machine, variable }: Subject, node: Node, point: DenseMatrix): number {
+  machine.set(variable, point);
+  return machine.number(node);
+}
+
+/** Holds a claimed gradient against central differences along random directions. */
+function slopeBreach(subject: Subject, claim: () => DenseMatrix): Breach {
+  return firstBreach(() => {
+    const point = subject.draw();
+    const [direction, step] = [noiseLike(point, subject.random), 1e-6 * largestMagnitude(point)];
+    const [behind, ahead] = [-step, step].map((by) => valueAt(subject, subject.term, mix(point, by, direction)));
+    subject.machine.set(subject.variable, point);
+    const slope = claim();
+    const [found, expected] = [dot(slope, direction), (ahead - behind) / (2 * step)];
+    const tolerance =
+      1e-5 * Math.sqrt(dot(slope, slope) * dot(direction, direction)) + (1e-13 * Math.abs(ahead)) / step;
+    return Math.abs(found - expected) <= tolerance
+      ? undefined
+      : `it gives the slope ${digits(found)} where finite differences give ${digits(expected)}`;
+  });
+}
+
+function splitBreach(subject: Subject): Breach {
+  const { term, variable, machine } = subject;
+  const { positive, negative } = splitGradient(movingMonomials(reweight(term, variable, 'signed'), variable), variable);
+  let least = 0;
+  const breach = slopeBreach(subject, () => {
+    const [plus, minus] = [positive, negative].map((side) => machine.matrix(side));
+    least = Math.min(least, ...plus.data, ...minus.data);
+    return mix(plus, -1, minus);
+  });
+  return breach ?? (least < 0 ? `one half has the entry ${digits(least)}` : undefined);
+}
+
+/** The change of the bound from where it touches must be at least that of the term. */
+function boundBreach(subject: Subject, bound: Node): Breach {
+  const anchor = state('anchor', 'laws', subject.variable.dims);
+  const frozen = rewriter((node) =>
+    node.kind === 'held' ? held(node.name, replace(node.args[0], subject.variable, anchor)) : undefined,
+  )(bound);
+  return firstBreach((trial) => {
+    const at = subject.draw();
+    const other = mix(at, 0.3 ** Math.floor(trial / 4), mix(subject.draw(), -1, at));
+    subject.machine.set(anchor, at);
+    const [rise, allowed] = [subject.term, frozen].map(
+      (node) => valueAt(subject, node, other) - valueAt(subject, node, at),
+    );
+    return rise <= allowed + 1e-10 * Math.abs(valueAt(subject, subject.term, at))
+      ? undefined
+      : `the term changes by ${digits(rise)} where its bound changes by ${digits(allowed)}`;
+  }, 20);
+}
+
+/** No point near the prox may do better on step · g(x) + ½‖x − v‖². Steps other than 1 find a forgotten weight. */
+function proxBreach({ term, variable, machine, random }: Subject): Breach {
+  const { kinks } = separateKinks(term, (node) => depends(node, variable));
+  return firstBreach((trial) => {
+    const kink = kinks[trial % kinks.length];
+    const [slot, step] = [
+      freeVariable('prox argument', kink.argument.dims),
+      [0.05, 0.4, 1.7][Math.floor(trial / kinks.length)],
+    ];
+    const given = noiseLike(machine.matrix(kink.argument), random);
+    const cost = (point: DenseMatrix): number => {
+      machine.set(slot, point);
+      return step * machine.number(kink.value(slot)) + squaredDistance(point, given) / 2;
+    };
+    machine.set(slot, given);
+    const claimed = machine.matrix(kink.prox(slot, constant(step)));
+    const least = cost(claimed);
+    const better = [...neighborsOf(claimed, given, random)]
+      .map(cost)
+      .find((other) => other < least - 1e-11 * Math.abs(least) || !(least < Infinity));
+    return better === undefined
+      ? undefined
+      : `with the step ${step} it reaches ${digits(least)}, but a point nearby reaches ${digits(better)}`;
+  }, 3 * kinks.length);
+}
+
+/** Holds an atom to the sign, smoothness and curvature that it claims, along lines through its first argument. */
+function claimBreach(subject: Subject, atom: Node & { kind: 'atom' }): Breach {
+  const { machine, variable } = subject;
+  const { nonnegative, curvature, name } = atom.rules;
+  const slot = freeVariable('atom argument', atom.args[0].dims);
+  const probed = atom.rules.body(atom.args.with(0, slot));
+  const at = (point: DenseMatrix): number => {
+    machine.set(slot, point);
+    return machine.number(probed);
+  };
+  return firstBreach(() => {
+    const [a, b] = [subject.draw(), subject.draw()].map((point) => {
+      machine.set(variable, point);
+      return machine.matrix(atom.args[0]);
+    });
+    const value = machine.number(atom);
+    if (nonnegative && value < -1e-12) return `${name} is said to be nonnegative, but is ${digits(value)}`;
+    const bend = (at(a) + at(b)) / 2 - at(mix(a, 0.5, mix(b, -1, a)));
+    const isWrong = curvature && (curvature === 'convex' ? -bend : bend) > 1e-10 * Math.abs(at(a));
+    return isWrong
+      ? `${name} is said to be ${curvature}, but a midpoint lies on the wrong side of its chord by ${digits(Math.abs(bend))}`
+      : undefined;
+  }, 12);
+}
+
+export function termLaws(subject: Subject): Laws {
+  const { term, variable, machine } = subject;
+  const atoms = descendants([term]).flatMap((node) => (node.kind === 'atom' && depends(node, variable) ? [node] : []));
+  const hasSlope = atoms.every(
+    ({ rules, args }) =>
+      !rules.numeric || args.every((arg, index) => !depends(arg, variable) || rules.gradient?.(args, index)),
+  );
+  const bound = reweight(term, variable, 'all');
+  const claimants = atoms.filter(({ dims, rules }) => dims.join() === '1,1' && (rules.nonnegative || rules.curvature));
+  return {
+    value: () =>
+      firstBreach(() =>
+        Number.isFinite(valueAt(subject, term, subject.draw()))
+          ? undefined
+          : 'it is not finite at a random point; give values inside its domain',
+      ),
+    gradient: hasSlope
+      ? () => slopeBreach(subject, () => machine.matrix(gradient(reweight(term, variable, 'steep'), variable)))
+      : undefined,
+    split:
+      hasSlope && variable.nonnegative && !hasKink(term, variable, () => true) ? () => splitBreach(subject) : undefined,
+    prox:
+      separateKinks(term, (node) => depends(node, variable)).kinks.length > 0 ? () => proxBreach(subject) : undefined,
+    majorizer: bound === inlineAtoms(term) ? undefined : () => boundBreach(subject, bound),
+    claims:
+      claimants.length > 0
+        ? () => firstBreach((index) => claimBreach(subject, claimants[index]), claimants.length)
+        : undefined,
+  };
+}

@@ -1,0 +1,103 @@
+import katex from 'katex';
+import { describe, expect, test } from 'vitest';
+import { DenseMatrix, PartwiseError, SparseMatrix, sumSquares } from '../../index.js';
+import * as catalogue from '../../models/index.js';
+import { entriesOf, randomRows } from '../support/numbers.js';
+
+/**
+ * Each file in ./samples lists, for each variant of a model: `name`, its `options` for 18 samples of 12 features,
+ * `input` ('samples', 'views', 'graph', or a function that makes it from the samples), `labels` ('all' or 'some'),
+ * and `transforms` if it has a rule for new samples.
+ */
+const samples = Object.values(import.meta.glob('./samples/*.ts', { eager: true, import: 'default' })).flat();
+
+const classes = Array.from({ length: 18 }, (_, i) => i % 3);
+const rowsOf = (columns, seed) =>
+  randomRows(18, columns, seed).map((row, i) =>
+    row.map((value, j) => (j % 3 === classes[i] ? 1 + value : value < 0.5 ? 0 : value / 2)),
+  );
+const inputs = {
+  samples: (rows) => rows,
+  views: (rows) => [rows, rows.map((row) => row.slice(0, 9).reverse())],
+  graph: (rows) =>
+    rows.map((a, i) => rows.map((b, j) => (i === j ? 0 : a.reduce((sum, value, t) => sum + value * b[t], 0) / 12))),
+};
+const isList = (input) => typeof input[0][0] !== 'number';
+const eachMatrix = (input, change) => (isList(input) ? input.map(change) : change(input));
+const toSparse = (rows) => SparseMatrix.fromDense(DenseMatrix.from(rows.length, rows[0].length, (i, j) => rows[i][j]));
+const allFinite = (fit) =>
+  [fit.objective, ...entriesOf(fit.codes), ...entriesOf(fit.components)].every(Number.isFinite);
+
+test('every model of the catalogue is in the table', () => {
+  expect(Object.keys(catalogue).filter((name) => !samples.some((sample) => sample.name === name))).toEqual([]);
+});
+
+describe.each(samples.map((sample) => [sample.name, JSON.stringify(sample.options), sample]))(
+  '%s %s',
+  (name, _, { options, input = 'samples', labels, transforms }) => {
+    const model = catalogue[name](options);
+    const make = inputs[input] ?? input;
+    const X = make(rowsOf(12, 1));
+    const known = labels && classes.map((label, i) => (labels === 'all' || i < 9 ? `class ${label}` : null));
+    const fit = (data = X, more = {}) =>
+      model.fit(data, { labels: known, maxIterations: 6, backend: 'float64', ...more });
+
+    test('repeats for a seed, leaves its input as it was, and reads out every sample', async () => {
+      const given = eachMatrix(X, (rows) => DenseMatrix.from(rows.length, rows[0].length, (i, j) => rows[i][j]));
+      const [first, second] = [await fit(given, { backend: undefined }), await fit(given, { backend: undefined })];
+      expect(second.factors).toEqual(first.factors);
+      expect(Array.isArray(given) ? given.map((matrix) => matrix.to2DArray()) : given.to2DArray()).toEqual(X);
+      expect(allFinite(first)).toBe(true);
+      expect((await first.labels()).length).toBe(first.codes.rows);
+      expect(first.codes.rows).toBe((isList(X) ? X[0] : X).length);
+    });
+
+    test('keeps its guarantee, and agrees on sparse and dense input', async () => {
+      const [dense, sparse] = [await fit(), await fit(eachMatrix(X, toSparse))];
+      expect(sparse.objective).toBeNear(dense.objective, 1e-6);
+      const rises = dense.history.filter(
+        ({ objective }, at) => at > 0 && objective - dense.history[at - 1].objective > 1e-9 * Math.abs(objective),
+      );
+      if (model.plan.blocks.every(({ guarantee }) => guarantee !== 'none')) expect(rises).toEqual([]);
+    });
+
+    test('survives an empty sample', async () => {
+      expect(allFinite(await fit(make(rowsOf(12, 1).with(10, Array(12).fill(0)))))).toBe(true);
+    });
+
+    test('names bad options and labels', async () => {
+      const [option] = Object.keys(options);
+      expect(() => catalogue[name]({ ...options, rnak: 2 })).toThrow(/no option 'rnak'/);
+      if (option)
+        expect(() => catalogue[name]({ ...options, [option]: Number.NaN })).toThrow(new RegExp(`option ${option} `));
+      await expect(fit(X, { labels: [0, 1] })).rejects.toThrow(/labels/);
+      if (labels) await expect(fit(X, { labels: undefined })).rejects.toThrow(/labels/);
+    });
+
+    test(transforms ? 'transforms new samples' : 'refuses new samples', async () => {
+      const fitted = await fit();
+      const fresh = eachMatrix(make(rowsOf(12, 2)), (rows) => rows.slice(0, 4));
+      if (!transforms) return expect(fitted.transform(fresh)).rejects.toMatchObject({ code: 'unsupported' });
+      const result = await fitted.transform(fresh);
+      expect([result.codes.rows, result.codes.columns, allFinite(result)]).toEqual([4, fitted.codes.columns, true]);
+      expect(result.components).toEqual(fitted.components);
+    });
+
+    test('takes a further term, and typesets', async () => {
+      const variant = model.plus(sumSquares(model.symbols[model.plan.blocks[0].variable]).times(0.01).named('extra'));
+      expect(
+        (await variant.fit(X, { labels: known, maxIterations: 1, backend: 'float64' })).terms.extra,
+      ).toBeGreaterThanOrEqual(0);
+      expect(katex.renderToString(model.plan.toLatex(), { displayMode: true, strict: 'error' })).toContain('katex');
+    });
+
+    if (input !== 'views') return;
+
+    test('takes one view or four, and refuses views of different lengths', async () => {
+      for (const views of [[X[0]], [...X, ...X]]) expect(allFinite(await fit(views))).toBe(true);
+      const refusal = await fit([X[0], X[1].slice(1)]).catch((error) => error);
+      expect(refusal).toBeInstanceOf(PartwiseError);
+      expect(refusal.message).toMatch(/18 rows.*17/);
+    });
+  },
+);
