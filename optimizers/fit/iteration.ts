@@ -2,7 +2,7 @@ import { add, multiply, state, subtract } from '../../core/language/algebra/inde
 import type { Node, Slot } from '../../core/language/node.js';
 import type { Bindings } from '../../core/runtime/bindings.js';
 import type { Assignment, Machine, Measurement } from '../../core/runtime/machine.js';
-import { extrapolates, type Schedule } from '../compile/schedule.js';
+import { extrapolates, isStep, type Schedule } from '../compile/schedule.js';
 import { type Action, assign, type Step, scratch, totalOf } from '../step.js';
 
 /** One pass over all blocks. */

@@ -39,12 +39,12 @@ describe.each(samples.map((sample) => [sample.name, JSON.stringify(sample.option
     const make = inputs[input] ?? input;
     const X = make(rowsOf(12, 1));
     const known = labels && classes.map((label, i) => (labels === 'all' || i < 9 ? `class ${label}` : null));
-    const fit = (data = X, more = {}) =>
+    const run = (data = X, more = {}) =>
       model.fit(data, { labels: known, maxIterations: 6, backend: 'float64', ...more });
 
     test('repeats for a seed, leaves its input as it was, and reads out every sample', async () => {
       const given = eachMatrix(X, (rows) => DenseMatrix.from(rows.length, rows[0].length, (i, j) => rows[i][j]));
-      const [first, second] = [await fit(given, { backend: undefined }), await fit(given, { backend: undefined })];
+      const [first, second] = [await run(given, { backend: undefined }), await run(given, { backend: undefined })];
       expect(second.factors).toEqual(first.factors);
       expect(Array.isArray(given) ? given.map((matrix) => matrix.to2DArray()) : given.to2DArray()).toEqual(X);
       expect(allFinite(first)).toBe(true);
@@ -53,7 +53,7 @@ describe.each(samples.map((sample) => [sample.name, JSON.stringify(sample.option
     });
 
     test('keeps its guarantee, and agrees on sparse and dense input', async () => {
-      const [dense, sparse] = [await fit(), await fit(eachMatrix(X, toSparse))];
+      const [dense, sparse] = [await run(), await run(eachMatrix(X, toSparse))];
       expect(sparse.objective).toBeNear(dense.objective, 1e-6);
       const rises = dense.history.filter(
         ({ objective }, at) => at > 0 && objective - dense.history[at - 1].objective > 1e-9 * Math.abs(objective),
@@ -62,7 +62,7 @@ describe.each(samples.map((sample) => [sample.name, JSON.stringify(sample.option
     });
 
     test('survives an empty sample', async () => {
-      expect(allFinite(await fit(make(rowsOf(12, 1).with(10, Array(12).fill(0)))))).toBe(true);
+      expect(allFinite(await run(make(rowsOf(12, 1).with(10, Array(12).fill(0)))))).toBe(true);
     });
 
     test('names bad options and labels', async () => {
@@ -70,12 +70,12 @@ describe.each(samples.map((sample) => [sample.name, JSON.stringify(sample.option
       expect(() => catalogue[name]({ ...options, rnak: 2 })).toThrow(/no option 'rnak'/);
       if (option)
         expect(() => catalogue[name]({ ...options, [option]: Number.NaN })).toThrow(new RegExp(`option ${option} `));
-      await expect(fit(X, { labels: [0, 1] })).rejects.toThrow(/labels/);
-      if (labels) await expect(fit(X, { labels: undefined })).rejects.toThrow(/labels/);
+      await expect(run(X, { labels: [0, 1] })).rejects.toThrow(/labels/);
+      if (labels) await expect(run(X, { labels: undefined })).rejects.toThrow(/labels/);
     });
 
     test(transforms ? 'transforms new samples' : 'refuses new samples', async () => {
-      const fitted = await fit();
+      const fitted = await run();
       const fresh = eachMatrix(make(rowsOf(12, 2)), (rows) => rows.slice(0, 4));
       if (!transforms) return expect(fitted.transform(fresh)).rejects.toMatchObject({ code: 'unsupported' });
       const result = await fitted.transform(fresh);
@@ -94,8 +94,8 @@ describe.each(samples.map((sample) => [sample.name, JSON.stringify(sample.option
     if (input !== 'views') return;
 
     test('takes one view or four, and refuses views of different lengths', async () => {
-      for (const views of [[X[0]], [...X, ...X]]) expect(allFinite(await fit(views))).toBe(true);
-      const refusal = await fit([X[0], X[1].slice(1)]).catch((error) => error);
+      for (const views of [[X[0]], [...X, ...X]]) expect(allFinite(await run(views))).toBe(true);
+      const refusal = await run([X[0], X[1].slice(1)]).catch((error) => error);
       expect(refusal).toBeInstanceOf(PartwiseError);
       expect(refusal.message).toMatch(/18 rows.*17/);
     });
