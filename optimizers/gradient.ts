@@ -28,6 +28,8 @@ const INNER_STEPS = { quadratic: 20, general: 5 };
 /** Inner steps end once one moves this share of the first, in squared length. */
 const SETTLED = 1e-3;
 const MOST_BACKTRACKS = 60;
+/** After a relative gain below this, a step of up to 2^LONGEST_LEAP times the safe length is tried. */
+const [STALLED, LONGEST_LEAP] = [1e-4, 7];
 
 /** A pass that ties held weights to the point where the block's step began, since its inner steps move the variable. */
 function anchoring(variable: Variable, anchor: Slot): (node: Node) => Node {
@@ -41,6 +43,8 @@ interface Descent extends Pick<Action, 'lines' | 'work'> {
   readonly isQuadratic: boolean;
   begin(machine: Machine): void;
   step(machine: Machine): boolean;
+  /** A step that is `factor` times as long as the last, with no promise of descent. */
+  leap(machine: Machine, factor: number): void;
 }
 
 function descent(
@@ -69,6 +73,12 @@ function descent(
     const ratio = Math.sqrt(machine.number(total(square(slope))) / machine.number(total(square(from))));
     return ratio > 0 && ratio < Infinity ? ratio : 1;
   };
+  const leap = (machine: Machine, factor: number): void => {
+    const safe = machine.number(curvature);
+    machine.set(curvature, safe / factor);
+    machine.run(remember, differentiate, move);
+    machine.set(curvature, safe);
+  };
   if (form && form.pieces.length > 0) {
     const bound = assign(curvature, anchored(lipschitzBound(form.pieces, variable)));
     const step = (machine: Machine): boolean => {
@@ -84,6 +94,7 @@ function descent(
       work: [bound, remember, differentiate, move],
       begin: (machine) => machine.run(bound),
       step,
+      leap,
     };
   }
   const [value, change] = [anchored(smooth), subtract(variable, from)];
@@ -119,6 +130,7 @@ function descent(
     work: [value, remember, differentiate, move, value, rise, length],
     begin: () => undefined,
     step,
+    leap,
   };
 }
 
@@ -164,6 +176,19 @@ function accelerated(block: Block, smooth: Node, prox: ProximalMap): Action {
       t = next;
     }
   };
+  /** Keeps the result of some steps if the objective ends no higher than `limit`. */
+  const attempt = (machine: Machine, limit: number, steps: number, leap?: number): boolean => {
+    machine.run(begin);
+    plain.begin(machine);
+    if (leap) plain.leap(machine, leap);
+    descend(machine, steps);
+    const isKept = machine.measure(objective).value <= limit;
+    if (!isKept) machine.run(undo);
+    return isKept;
+  };
+  // On a set that is not convex, short steps have fixed points that a longer one leaves.
+  const isConvexSet = variable.constraints.every(({ traits }) => traits.convex);
+  const leaps = scratch('leaps', variable, SCALAR);
   const remark = `${block.innerIterations ? '' : 'up to '}${most} step${most > 1 ? 's' : ''}, each from a point {} that carries {} on by its momentum; the momentum restarts where it points uphill`;
   return {
     lines: [...plain.lines, { remark, nodes: [from, variable] }],
@@ -181,13 +206,12 @@ function accelerated(block: Block, smooth: Node, prox: ProximalMap): Action {
     ],
     run: (machine) => {
       const before = machine.measure(objective);
-      machine.run(begin);
-      plain.begin(machine);
-      for (const steps of [most, 1]) {
-        descend(machine, steps);
-        if (machine.measure(objective).value <= before.value + before.noise) return;
-        machine.run(undo);
-      }
+      if (!attempt(machine, before.value + before.noise, most)) attempt(machine, before.value + before.noise, 1);
+      const { value, noise } = machine.measure(objective);
+      if (isConvexSet || before.value - value > STALLED * Math.abs(value)) return;
+      const notch = (machine.number(leaps) % LONGEST_LEAP) + 1;
+      machine.set(leaps, notch);
+      attempt(machine, value - noise, most, 2 ** notch);
     },
   };
 }

@@ -103,7 +103,11 @@ export function proximalMap(variable: Variable, kinks: readonly NamedKink[]): Ei
   const isAlone = kinks.length === 1 && (others.length === 0 || variable.constraints.length === 0);
   const composes =
     isAlone || (!isShifted && (others.length === 0 || (others.length === 1 && others[0].reach === 'group' && isCone)));
-  if (!composes || variable.constraints.some(couplesCells)) {
+  const follows =
+    !isShifted &&
+    others.length === 0 &&
+    variable.constraints.filter(couplesCells).every(({ traits }) => traits.followsThreshold);
+  if (!composes || (variable.constraints.some(couplesCells) && !follows)) {
     return left({
       term: kinks[kinks.length - 1].term,
       rule: `it has no joint proximal map with the other non-smooth terms and constraints of ${variable.name}`,

@@ -19,7 +19,7 @@ export interface Block {
   readonly ranks: ReadonlySet<string>;
   /** The solver is the compiler's choice, so it should decline blocks that another one does better. */
   readonly automatic: boolean;
-  /** The block is itself an inner step, so an iterative solve may stop early. */
+  /** The block is a step of ADMM: it holds a penalty, and an iterative solve may stop early. */
   readonly inexact?: boolean;
   /** An equality asks for orthonormal columns or rows. */
   readonly orthogonal?: boolean;

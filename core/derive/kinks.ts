@@ -25,6 +25,7 @@ import { depends, isScalar, type Node } from '../language/node.js';
 import { inlineAtoms } from './atoms.js';
 import { gradient } from './gradient.js';
 import { rewriteLinearPositions } from './linear-positions.js';
+import { isPosynomial } from './monomials.js';
 
 /** A non-smooth convex-like function of one argument, with its proximal map. */
 export interface Kink {
@@ -39,13 +40,12 @@ export interface Kink {
 const isKinked = (node: Node): boolean =>
   node.kind === 'entrywise' && ['abs', 'sign', 'greater', 'maximum', 'minimum'].includes(node.operation);
 
-/** The root of a plain product of factors is steep only at the edge of its domain, as a logarithm is. */
-const isPlainProduct = (base: Node): boolean =>
-  base.kind === 'matmul' &&
-  base.args.every((arg) => arg.kind !== 'power' && arg.kind !== 'multiply' && arg.kind !== 'distances');
-
-/** Is there a point where the node has no gradient in the variable? `allowsRoot` says of which bases a root does not count. */
-export function hasKink(node: Node, variable: Node, allowsRoot: (base: Node) => boolean = isPlainProduct): boolean {
+/** Is there a point where the node has no gradient in the variable? By default the root of a positive expression has none: it is steep only at the edge of its domain. */
+export function hasKink(
+  node: Node,
+  variable: Node,
+  allowsRoot: (base: Node) => boolean = (base) => isPosynomial(base, variable),
+): boolean {
   if (!depends(node, variable)) return false;
   const below = (at: Node): boolean => at.args.some((arg) => hasKink(arg, variable, allowsRoot));
   if (node.kind === 'atom') {

@@ -1,7 +1,8 @@
-import { constant, isMultilinear, substitute } from '../language/algebra/index.js';
+import { constant, isMultilinear, substitute, summandsOf } from '../language/algebra/index.js';
 import { isZero, type Node, type Variable } from '../language/node.js';
 import type { Problem, Term } from '../language/problem.js';
 import { openFormulas } from './atoms.js';
+import { isSemidefinite } from './quadratic.js';
 
 /** Exponents a, one for each variable, that describe the rescaling Wᵢ → c^aᵢ Wᵢ; or a linear form in them. */
 type Form = readonly number[];
@@ -26,15 +27,28 @@ function degreeOf(node: Node, variables: readonly Node[], conditions: Form[]): F
   return isHomogeneous ? mix(own, degrees[0], node.kind === 'distances' ? 2 : 1) : own;
 }
 
+/** M, if the node is a concave atom such as logDet of M + a constant, with M semidefinite: that falls as M shrinks. */
+function risingArgument(node: Node): Node | undefined {
+  const moving =
+    node.kind === 'atom' && node.rules.curvature === 'concave'
+      ? summandsOf(node.args[0]).filter((summand) => summand.variables.size > 0)
+      : [];
+  return moving.length === 1 && isSemidefinite(moving[0]) ? moving[0] : undefined;
+}
+
 /** The same for a penalty, where only the sign matters: an atom such as `huber` shrinks with its argument. */
 function penaltyDegree(node: Node, variables: readonly Node[], conditions: Form[]): Form {
   const moving = node.args.filter((arg) => arg.variables.size > 0);
+  const rising = risingArgument(node);
+  if (rising) return degreeOf(rising, variables, conditions);
   const passes = moving.length === 1 && (node.kind === 'multiply' || (node.kind === 'atom' && node.rules.nonnegative));
   return passes ? penaltyDegree(moving[0], variables, conditions) : degreeOf(node, variables, conditions);
 }
 
 /** A term that is never negative, and zero where the variables are. */
 function isPenalty(node: Node): boolean {
+  const factors = node.kind === 'multiply' && node.coefficient > 0 ? node.args : [node];
+  if (factors.some(risingArgument)) return true;
   const zeros = new Map([...node.variables].map((variable) => [variable, constant(0, variable.dims)]));
   const atZero = substitute(openFormulas(node), zeros);
   const vanishes = (at: Node): boolean =>

@@ -32,6 +32,8 @@ export interface ConstraintTraits {
   readonly cone?: boolean;
   /** The projection only chooses which cells are zero. */
   readonly choosesZeros?: boolean;
+  /** The prox of an L1 norm on the set is the projection of the soft threshold. */
+  readonly followsThreshold?: boolean;
   /** The set is that of the matrices whose rows, columns or cells sum to one, within `bounds`. */
   readonly sumsToOne?: Axis | 'all';
   /** The set is that of the matrices with orthonormal columns, or rows if they are wide. */
@@ -46,6 +48,7 @@ const traitNames = [
   'convex',
   'cone',
   'choosesZeros',
+  'followsThreshold',
   'sumsToOne',
   'orthonormal',
 ];

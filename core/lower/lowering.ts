@@ -21,6 +21,8 @@ const upright = (op: Op): View => ({ op, flipped: false });
 /** Inner sweeps may cost this share of the products that they reuse (Gillis and Glineur, 2012). */
 const SWEEP_BUDGET = 0.5;
 const MOST_SWEEPS = 8;
+/** A sweep of fewer multiplications costs no more than calling it. */
+const CHEAP_SWEEP = 5e4;
 const SETTLED_SWEEP = 0.01;
 
 /** Turns expressions into the ops of one program. */
@@ -141,7 +143,11 @@ export class Lowering {
       Math.floor((SWEEP_BUDGET * (timeToRefresh(linear) + timeToRefresh(gram))) / (2 * cellsOf(start) * shape.columns));
     const effort = sweeps
       ? { sweeps, settle: 0 }
-      : { sweeps: Math.min(MOST_SWEEPS, Math.max(2, affordable)), settle: SETTLED_SWEEP };
+      : {
+          sweeps:
+            cellsOf(start) * shape.columns < CHEAP_SWEEP ? MOST_SWEEPS : Math.min(MOST_SWEEPS, Math.max(2, affordable)),
+          settle: SETTLED_SWEEP,
+        };
     return upright(
       this.program.emit({ kind: 'sweep', lower, upper, ...effort }, [start, gram, linear, diagonal], shape),
     );

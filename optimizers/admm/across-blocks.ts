@@ -1,9 +1,9 @@
 import { separateKinks } from '../../core/derive/kinks.js';
-import { degreeIn } from '../../core/derive/monomials.js';
 import { add, freeVariable } from '../../core/language/algebra/index.js';
 import type { Node, Variable } from '../../core/language/node.js';
 import type { Equality, Term } from '../../core/language/problem.js';
 import { type Action, assign, totalOf } from '../step.js';
+import { isAffine, isConvex } from './convexity.js';
 import { type Coupling, couple } from './coupling.js';
 
 /** A problem rewritten so that no equality and no kink couples its blocks any more. */
@@ -15,17 +15,6 @@ export interface Splitting {
   readonly coupled: ReadonlyMap<Node, string>;
   /** Updates the multipliers and penalties, after the blocks. */
   readonly ascent?: Action;
-}
-
-/** Is the expression affine in all its variables together? */
-function isAffine(node: Node): boolean {
-  if (node.kind === 'add') return node.args.every(isAffine);
-  const moving = node.args.filter((arg) => arg.variables.size > 0);
-  return (
-    moving.length <= 1 &&
-    moving.every(isAffine) &&
-    [...node.variables].every((variable) => degreeIn(node, variable) <= 1)
-  );
 }
 
 /**
@@ -41,16 +30,26 @@ export function splitAcrossBlocks(
   const coupled = new Map<Node, string>();
   const found: { coupling: Coupling; reference: Node; sides: Node[] }[] = [];
   const stands: [Variable, Node][] = [];
+  const isConvexProblem = (): boolean => {
+    const variables = [
+      ...new Set(
+        [...original.map(({ node }) => node), ...equalities.map(({ difference }) => difference)].flatMap((node) => [
+          ...node.variables,
+        ]),
+      ),
+    ] as Variable[];
+    const setsAreConvex = variables.every(({ constraints }) => constraints.every(({ traits }) => traits.convex));
+    return (
+      setsAreConvex &&
+      equalities.every(({ difference }) => isAffine(difference, variables)) &&
+      isConvex(original, variables)
+    );
+  };
   const link = (name: string, owner: string, sides: [Node, Node], reference: Node): void => {
     for (const variable of sides.flatMap((side) => [...side.variables]))
       if (!coupled.has(variable)) coupled.set(variable, name);
     found.push({
-      coupling: couple(
-        name,
-        owner,
-        ...sides,
-        sides.every(isAffine) && original.every(({ node }) => node.variables.size <= 1),
-      ),
+      coupling: couple(name, owner, ...sides, isConvexProblem(), owner.startsWith('equality')),
       reference,
       sides,
     });

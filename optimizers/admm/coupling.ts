@@ -31,7 +31,14 @@ export interface Coupling extends Action {
   residual(machine: Machine): number;
 }
 
-export function couple(name: string, owner: string, left: Node, right: Node, convex: boolean): Coupling {
+export function couple(
+  name: string,
+  owner: string,
+  left: Node,
+  right: Node,
+  convex: boolean,
+  isEquality = false,
+): Coupling {
   const difference = subtract(left, right);
   const { dims } = difference;
   const [multiplier, gap, before] = ['U', 'gap', 'before'].map((slot) => state(slot, owner, dims));
@@ -53,13 +60,18 @@ export function couple(name: string, owner: string, left: Node, right: Node, con
     assign(multiplier, multiply(factor, multiplier)),
   ];
   const norms = [gap, subtract(trailing, before), multiplier, before].map(squares);
+  // The sides of an equality stand still once it holds, so there the variables' own movement counts as well.
+  const watched = (isEquality ? [...difference.variables] : []).map((variable, index) => {
+    const last = state(`last ${index}`, owner, variable.dims);
+    return { note: assign(last, variable), change: squares(subtract(variable, last)), size: squares(variable) };
+  });
   const ratio = (top: number, bottom: number): number => (top === 0 ? 0 : Math.sqrt(top / bottom));
   return {
     term: { name, node: scale(0.5, multiply(penalty, squares(add(difference, multiplier)))) },
     lines: [{ remark: '{} ← {}', nodes: [multiplier, add(multiplier, difference)] }],
     work: [measureGap, ascend, ...norms, remember],
     begin: (machine, reference) => {
-      machine.run(remember, measureGap);
+      machine.run(remember, measureGap, ...watched.map(({ note }) => note));
       const start = Math.abs(reference) / Math.max(machine.number(norms[0]), machine.number(norms[3]));
       machine.set(penalty, start > 0 && start < Infinity ? start : 1);
       machine.set(primal, 1);
@@ -67,9 +79,13 @@ export function couple(name: string, owner: string, left: Node, right: Node, con
     run: (machine) => {
       machine.run(measureGap, ascend);
       const [missed, moved, pull, size] = norms.map((norm) => machine.number(norm));
-      machine.run(remember);
+      const drift = Math.max(
+        0,
+        ...watched.map((watch) => ratio(machine.number(watch.change), machine.number(watch.size))),
+      );
+      machine.run(remember, ...watched.map(({ note }) => note));
       machine.set(primal, ratio(missed, Math.max(size, pull)));
-      machine.set(dual, ratio(moved, Math.max(pull, 1e-4 * size)));
+      machine.set(dual, ratio(Math.max(moved, drift ** 2 * size), Math.max(pull, 1e-4 * size)));
     },
     adapt: (machine) => {
       const [p, d, present, count] = [primal, dual, penalty, calls].map((slot) => machine.number(slot));
@@ -79,7 +95,11 @@ export function couple(name: string, owner: string, left: Node, right: Node, con
       const isDue = count % Math.ceil((count + 1) / 20) === 0;
       const balanced = !isDue ? present : p > IMBALANCE * d ? 2 * present : d > IMBALANCE * p ? present / 2 : present;
       if (!convex && count % CHECK_EVERY === 0) {
-        const isStuck = count >= 4 * CHECK_EVERY && p > 0.9 * machine.number(earlier) && p > 100 * machine.epsilon;
+        const isStuck =
+          count >= 4 * CHECK_EVERY &&
+          p > 0.9 * machine.number(earlier) &&
+          p > 100 * machine.epsilon &&
+          IMBALANCE * IMBALANCE * p > d;
         if (isStuck) machine.set(least, Math.max(machine.number(least), present) * GROWTH ** CHECK_EVERY);
         machine.set(earlier, p);
       }

@@ -27,6 +27,7 @@ import { gradient } from '../gradient.js';
 import { hals } from '../hals.js';
 import { type NamedKink, proximalMap, separate } from '../proximal.js';
 import { type Action, assign, type Block, type Solver, type Step, scratch, totalOf } from '../step.js';
+import { isConvex } from './convexity.js';
 import { couple } from './coupling.js';
 
 const MOST_INNER_ITERATIONS = 10;
@@ -100,7 +101,8 @@ function sequence(
  */
 export const withinBlock: Solver = (block) => {
   const { variable } = block;
-  const parts = separate(block);
+  // A norm that other blocks share is reweighted, as it is in theirs.
+  const parts = separate(block, ({ reach, argument }) => reach !== 'group' || argument.variables.size === 1);
   if (isLeft(parts)) return parts;
   const { smooth, kinks } = parts.right;
   const kept: NamedKink[] = [];
@@ -127,27 +129,10 @@ export const withinBlock: Solver = (block) => {
   const stands = split.map((kink, index) =>
     freeVariable(`Z_${variable.name}${split.length > 1 ? index + 1 : ''}`, kink.argument.dims),
   );
+  const convex = variable.constraints.every(({ traits }) => traits.convex) && isConvex(block.terms, [variable]);
   const couplings = [
-    ...split.map((kink, index) =>
-      couple(
-        kink.term,
-        stands[index].name,
-        onCopy(kink.argument),
-        stands[index],
-        degreeIn(kink.argument, variable) === 1,
-      ),
-    ),
-    ...(needsCopy
-      ? [
-          couple(
-            `${name} = ${variable.name}`,
-            name,
-            copy,
-            variable,
-            variable.constraints.every(({ traits }) => traits.convex),
-          ),
-        ]
-      : []),
+    ...split.map((kink, index) => couple(kink.term, stands[index].name, onCopy(kink.argument), stands[index], convex)),
+    ...(needsCopy ? [couple(`${name} = ${variable.name}`, name, copy, variable, convex)] : []),
   ];
   const terms = [
     ...smooth.map((term) => ({ ...term, node: onCopy(term.node) })),

@@ -1,7 +1,7 @@
 import { type Either, isLeft, isRight, left, right } from 'fp-ts/lib/Either.js';
 import { assumeDomains } from '../../core/derive/domains.js';
 import { PartwiseError } from '../../core/errors.js';
-import { identity, matmul, subtract, transpose } from '../../core/language/algebra/index.js';
+import { bodyOf, identity, matmul, subtract, summandsOf, transpose } from '../../core/language/algebra/index.js';
 import { namesIn } from '../../core/language/dimensions.js';
 import { depends, isMovingGraph, type MovingGraph, type Node, type Variable } from '../../core/language/node.js';
 import { dimensionNames, type Equality, type Problem, type Term } from '../../core/language/problem.js';
@@ -114,8 +114,14 @@ export function schedule(problem: Problem, options: CompileOptions): Either<Part
     ),
   );
   const worst = mixWorstCases(terms);
-  const splitsNorms = (argument: Node): boolean =>
-    [...argument.variables].some((variable) => optionsOf(variable).method === 'admm');
+  // Reweighting a norm is faster and keeps sparse data sparse, but stalls where an additive part can make it zero.
+  const splitsNorms = (argument: Node): boolean => {
+    const methods = [...argument.variables].map((variable) => optionsOf(variable).method);
+    const isAdditive = summandsOf(argument).some((summand) =>
+      [bodyOf(summand), transpose(bodyOf(summand))].some(({ kind }) => kind === 'variable'),
+    );
+    return methods.includes('admm') || (isAdditive && methods.every((method) => method === 'auto'));
+  };
   const splitting = splitAcrossBlocks(
     worst.terms,
     problem.equalities.filter((equality) => !reduced.has(equality)),
@@ -133,6 +139,7 @@ export function schedule(problem: Problem, options: CompileOptions): Either<Part
       terms: own,
       ranks,
       automatic: false,
+      inexact: splitting.coupled.has(variable),
       orthogonal: [...reduced.values()].includes(variable),
       ...tuning,
     };

@@ -1,9 +1,9 @@
 import { left, right } from 'fp-ts/lib/Either.js';
 import { hasKink } from '../../core/derive/kinks.js';
-import { degreeIn, isPosynomial } from '../../core/derive/monomials.js';
+import { degreeIn } from '../../core/derive/monomials.js';
 import { reweight } from '../../core/derive/reweight.js';
 import { type Sides, splitGradient } from '../../core/derive/split.js';
-import { addAll, call, matmul, maximum, NEGLIGIBLE, scale, transpose } from '../../core/language/algebra/index.js';
+import { addAll, call, matmul, NEGLIGIBLE, transpose } from '../../core/language/algebra/index.js';
 import { couplesCells, entryBounds, fixedCellsOf } from '../../core/language/constraint.js';
 import { descendants, isZero, type Node } from '../../core/language/node.js';
 import { showExponent } from '../../core/language/print/notation.js';
@@ -13,7 +13,7 @@ import { movingMonomials, type Proof, proveExponent } from './exponent.js';
 import { guarded } from './guard.js';
 import { sumToOne } from './sum-to-one.js';
 
-import { plainUpdate, RATIO_LIMIT, tidy, withFiniteSlopes } from './update.js';
+import { keptAlive, plainUpdate, tidy, withFiniteSlopes } from './update.js';
 
 function checkVariable({ variable }: Block): Refusal | undefined {
   if (!variable.nonnegative)
@@ -78,7 +78,7 @@ export const multiplicative: Solver = (block) => {
   const refusal = checkVariable(block);
   if (refusal) return left(refusal);
   const terms = block.terms.map(({ name, node }) => ({ name, node: reweight(node, variable, 'signed') }));
-  const rough = terms.find(({ node }) => hasKink(node, variable, (base) => isPosynomial(base, variable)));
+  const rough = terms.find(({ node }) => hasKink(node, variable));
   if (rough)
     return left({
       term: rough.name,
@@ -103,6 +103,7 @@ export const multiplicative: Solver = (block) => {
     block.automatic &&
     ('obstacle' in proof ||
       coupling ||
+      block.inexact ||
       descendants(terms.map(({ node }) => node)).some(({ kind }) => kind === 'held') ||
       degreeIn(addAll(terms.map(({ node }) => node)), variable) < Infinity)
   ) {
@@ -132,9 +133,6 @@ export const multiplicative: Solver = (block) => {
         },
       ]
     : [];
-  // An extrapolated entry keeps at least a share of its value, since it could not come back from zero.
-  const restore = block.automatic
-    ? (point: Node) => project(variable, maximum(point, scale(1 / RATIO_LIMIT, variable)))
-    : undefined;
+  const restore = block.automatic ? (point: Node) => project(variable, keptAlive(point, variable)) : undefined;
   return right({ ...step, lines: [...step.lines, ...remarks], variable, solver: 'multiplicative', restore });
 };

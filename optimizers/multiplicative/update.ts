@@ -69,3 +69,18 @@ export function plainUpdate(variable: Variable, { positive, negative }: Sides, e
   const next = entrywise('multiply', variable, power(hasMovingParts ? limited(ratio) : ratio, exponent));
   return fixCells(variable, clipToBounds(variable, keptNormal(next, variable)));
 }
+
+/** The share of the largest entry under which a growing entry is hurried along. */
+const DORMANT = 1e-4;
+
+/**
+ * An extrapolated point for multiplicative steps. An entry keeps a share of its value, since it could not come back
+ * from zero, and a dormant one that grows is lifted, since the objective would not notice it for hundreds of steps.
+ */
+export function keptAlive(point: Node, present: Node): Node {
+  const lifted = minimum(scale(RATIO_LIMIT, present), scale(DORMANT, largest(present)));
+  return maximum(
+    maximum(point, scale(1 / RATIO_LIMIT, present)),
+    entrywise('multiply', entrywise('greater', point, present), lifted),
+  );
+}

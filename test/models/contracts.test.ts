@@ -1,7 +1,7 @@
 import katex from 'katex';
 import { describe, expect, test } from 'vitest';
 import { DenseMatrix, PartwiseError, SparseMatrix, sumSquares } from '../../index.js';
-import * as catalogue from '../../models/index.js';
+import * as models from '../../models/index.js';
 import { entriesOf, randomRows } from '../support/numbers.js';
 
 /**
@@ -11,6 +11,7 @@ import { entriesOf, randomRows } from '../support/numbers.js';
  */
 const samples = Object.values(import.meta.glob('./samples/*.ts', { eager: true, import: 'default' })).flat();
 
+const catalogue = { ...models };
 const classes = Array.from({ length: 18 }, (_, i) => i % 3);
 const rowsOf = (columns, seed) =>
   randomRows(18, columns, seed).map((row, i) =>

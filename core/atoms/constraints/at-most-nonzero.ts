@@ -22,6 +22,7 @@ export const atMostNonzero = defineConstraint<[count: number, axis: Axis]>('atMo
     projectWithin: (point, limits) =>
       projectLines(point, limits, axis, (line, low, high) => keepLargest(count, line, low, high)),
     choosesZeros: true,
+    followsThreshold: true,
     cone: true,
   };
 });

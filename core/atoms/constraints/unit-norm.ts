@@ -36,5 +36,8 @@ function projectOnSphere(line: Float64Array, low: Float64Array, high: Float64Arr
 /** Each row, or each column, has Euclidean length 1. */
 export const unitNorm = defineConstraint<[axis: Axis]>('unitNorm', (axis) => {
   checkChoice('The axis of unitNorm', axis, ['rows', 'columns']);
-  return { projectWithin: (point, limits) => projectLines(point, limits, axis, projectOnSphere) };
+  return {
+    projectWithin: (point, limits) => projectLines(point, limits, axis, projectOnSphere),
+    followsThreshold: true,
+  };
 });
