@@ -1,0 +1,1 @@
+export default [{ name: 'lonmf', options: { perClass: 2 }, labels: 'all', transforms: true }];
