@@ -1,5 +1,6 @@
 import { isLeft, left, right } from 'fp-ts/lib/Either.js';
 import { diagonalBound } from '../core/derive/curvature-bounds.js';
+import { type Kink, separateKinks } from '../core/derive/kinks.js';
 import { isSemidefinite, type Piece, type Sandwich } from '../core/derive/quadratic.js';
 import { abbreviation } from '../core/language/abbreviation.js';
 import {
@@ -9,6 +10,7 @@ import {
   compact,
   constant,
   diagonalOf,
+  dividedBy,
   entrywise,
   largest,
   matmul,
@@ -23,7 +25,7 @@ import {
 } from '../core/language/algebra/index.js';
 import { couplesCells, entryBounds } from '../core/language/constraint.js';
 import { make } from '../core/language/intern.js';
-import { isIdentity, isZero, type Node } from '../core/language/node.js';
+import { depends, isIdentity, isScalar, isZero, type Node } from '../core/language/node.js';
 import { clipToBounds } from './projection.js';
 import {
   asQuadratic,
@@ -85,7 +87,7 @@ function chooseMainPart(block: Block, form: QuadraticBlock): MainPart | undefine
 const compactSum = (nodes: readonly Node[]): Node =>
   add(constant(0), ...nodes.flatMap((node) => (node.kind === 'add' ? node.args : [node])).map(compact));
 
-function sweepUpdate(block: Block, form: QuadraticBlock, main: MainPart | undefined): Node {
+function sweepUpdate(block: Block, form: QuadraticBlock, main: MainPart | undefined, threshold: Node): Node {
   const { variable } = block;
   const rest = form.pieces.filter((piece) => !main?.pieces.includes(piece));
   const [cellwise, coupled] = [
@@ -110,7 +112,7 @@ function sweepUpdate(block: Block, form: QuadraticBlock, main: MainPart | undefi
     floor && !isZero(node) ? entrywise('divide', node, floored(weights, floor)) : node;
   const target = bounded ? add(perRow(turn(linear)), matmul(turn(variable), gram)) : perRow(turn(linear));
   const [lower, upper] = entryBounds(variable.constraints);
-  const args = [turn(variable), gram, addAll([target], turn(variable).dims), perRow(turn(diagonal))];
+  const args = [turn(variable), gram, addAll([target], turn(variable).dims), perRow(turn(diagonal)), threshold];
   return turn(make({ kind: 'sweep', lower, upper, sweeps: block.innerIterations }, args[0].dims, args));
 }
 
@@ -120,7 +122,18 @@ const floored = abbreviation('floored', ([, floor]) => floor);
 export const hals: Solver = (block) => {
   const { variable } = block;
   const unknown = variable.constraints.find((constraint) => couplesCells(constraint) || constraint.traits.fixes);
-  const quadratic = asQuadratic(block.terms, variable);
+  // A plain L1 norm of a signed variable is a threshold in the sweep.
+  const isPlainL1 = ({ argument, reach, weights }: Kink): boolean =>
+    reach === 'cell' && (argument === variable || argument === transpose(variable)) && isScalar(compact(weights));
+  const parts = block.terms.map(({ name, node }) => ({
+    name,
+    ...separateKinks(node, (at) => depends(at, variable), isPlainL1),
+  }));
+  const weight = add(constant(0), ...parts.flatMap(({ kinks }) => kinks.map(({ weights }) => compact(weights))));
+  const quadratic = asQuadratic(
+    isZero(weight) ? block.terms : parts.map(({ name, rest }) => ({ name, node: rest })),
+    variable,
+  );
   if (isLeft(quadratic)) return quadratic;
   if (unknown) return left({ rule: `a coordinate sweep keeps bounds, but not the constraint ${unknown}` });
   const form = cancelled(quadratic.right, variable);
@@ -130,7 +143,13 @@ export const hals: Solver = (block) => {
   const isLeftOut = (piece: Piece): boolean => !piece.sandwich && !piece.cellwise;
   if (block.automatic && (!main || main.bounded || form.pieces.some(isLeftOut)))
     return left({ rule: 'the block has no Gram matrix that all its rows share' });
-  const update = assign(variable, sweepUpdate(block, form, main));
+  if (!isZero(weight) && (!main || main.weights)) {
+    return left({
+      term: parts.find(({ kinks }) => kinks.length > 0)?.name,
+      rule: `a sweep takes it only beside a Gram matrix that all rows of ${variable.name} share`,
+    });
+  }
+  const update = assign(variable, sweepUpdate(block, form, main, dividedBy(form.divisor, weight)));
   const isExact = form.pieces.every(
     (piece) => piece.cellwise?.nonnegative || (main?.pieces.includes(piece) && !main.bounded),
   );

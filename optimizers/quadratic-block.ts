@@ -82,11 +82,12 @@ export const rightSum = (sandwiches: readonly Sandwich[], dimension: string): No
   );
 
 /** The same block divided by the leading coefficient of one piece, as a person would cancel the 2 of a square. */
-export function cancelled(form: QuadraticBlock, variable: Variable): QuadraticBlock {
+export function cancelled(form: QuadraticBlock, variable: Variable): QuadraticBlock & { readonly divisor: number } {
   const leading = form.pieces.find(({ cellwise }) => !cellwise) ?? form.pieces[0];
   const divisor = leading ? leadingCoefficient(leading.monomial) : 1;
   return {
     ...form,
+    divisor,
     linear: dividedBy(divisor, form.linear),
     pieces: form.pieces.map(({ monomial }) => pieceOf(dividedBy(divisor, monomial), variable)),
   };

@@ -30,6 +30,7 @@ import { isPosynomial } from './monomials.js';
 /** A non-smooth convex-like function of one argument, with its proximal map. */
 export interface Kink {
   readonly argument: Node;
+  readonly weights: Node;
   /** Which cells the function ties together. */
   readonly reach: 'cell' | 'group' | 'whole';
   value(argument: Node): Node;
@@ -105,6 +106,7 @@ function kinkAt(node: Node, moves: (node: Node) => boolean): ((weights: Node) =>
   if (node.kind === 'entrywise' && node.operation === 'abs') {
     return (weights) => ({
       argument: node.args[0],
+      weights,
       reach: 'cell',
       value: (e) => inner(weights, abs(e)),
       prox: (point, step) => soft(point, compact(multiply(step, weights))),
@@ -115,6 +117,7 @@ function kinkAt(node: Node, moves: (node: Node) => boolean): ((weights: Node) =>
     const lengths = (e: Node): Node => power(sumTo(square(e), node.dims), 0.5);
     return (weights) => ({
       argument,
+      weights,
       reach: 'group',
       value: (e) => inner(weights, lengths(e)),
       prox: (point, step) => shrink(point, compact(multiply(step, weights)), lengths(point)),
@@ -127,6 +130,7 @@ function kinkAt(node: Node, moves: (node: Node) => boolean): ((weights: Node) =>
     prox &&
     ((weight) => ({
       argument: args[0],
+      weights: weight,
       reach: 'whole',
       value: (e) => multiply(weight, atom(rules, args.with(0, e))),
       prox: (point, step) => prox(args, point, multiply(step, weight)),

@@ -1,5 +1,6 @@
 import { abbreviation } from '../language/abbreviation.js';
 import {
+  abs,
   add,
   addAll,
   cellCount,
@@ -47,7 +48,7 @@ function tangentSlope(node: Node, variable: Node): Node | undefined {
   if (node.kind === 'power' && node.exponent > 0 && node.exponent < 1) {
     // A row's distance from itself is always zero, so it needs no weight.
     const others =
-      z.kind === 'distances' && z.args[0] === z.args[1] ? [subtract(constant(1), identity(z.dims[0]))] : [];
+      z.kind === 'distances' && z.args[0] === z.args[1] ? [abs(subtract(constant(1), identity(z.dims[0])))] : [];
     return multiply(
       constant(node.exponent),
       held('Ω', multiply(...others, power(floored(z, variable), node.exponent - 1))),

@@ -96,7 +96,7 @@ export type Primitive =
   | { readonly kind: 'kronecker' }
   // A row-major reshape. With `swap` = [a, b], the columns go from the order a*b to the order b*a first.
   | { readonly kind: 'reshape'; readonly swap?: Dims }
-  // Coordinate descent on each row of the first argument, given a Gram matrix, a linear part and a diagonal.
+  // Coordinate descent on each row of the first argument, given a Gram matrix, a linear part, a diagonal and an L1 weight.
   | { readonly kind: 'sweep'; readonly lower: number; readonly upper: number; readonly sweeps?: number }
   | { readonly kind: 'atom'; readonly rules: AtomRules }
   | { readonly kind: 'call'; readonly routine: Routine; readonly signed: boolean }

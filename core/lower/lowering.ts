@@ -149,7 +149,11 @@ export class Lowering {
           settle: SETTLED_SWEEP,
         };
     return upright(
-      this.program.emit({ kind: 'sweep', lower, upper, ...effort }, [start, gram, linear, diagonal], shape),
+      this.program.emit(
+        { kind: 'sweep', lower, upper, ...effort },
+        [start, gram, linear, diagonal, this.cells(args[4])],
+        shape,
+      ),
     );
   }
 

@@ -40,6 +40,8 @@ export interface SweepCall {
   readonly diagonal: Buffer | number;
   readonly lower: number;
   readonly upper: number;
+  /** The weight of a further term ‖v‖₁. */
+  readonly threshold?: number;
   /** The most sweeps over the k coordinates. */
   readonly sweeps: number;
   /** A group of rows may stop once a sweep's squared change is below this share of its first sweep's. 0 runs all. */

@@ -112,6 +112,7 @@ export class Executor {
           diagonal,
           lower: op.lower,
           upper: op.upper,
+          threshold: inputs[4].number,
           sweeps: op.sweeps,
           settle: op.settle,
         });

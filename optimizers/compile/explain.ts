@@ -16,7 +16,7 @@ const promises: Record<Guarantee, string> = {
 /** The functions that steps print, and what each means. */
 const glossary: Record<string, string> = {
   sweep:
-    'sweep(V, G, B, S) moves each coordinate of each row v in turn to the minimum of ½ v (G + diag(s)) vᵀ − b vᵀ within its bounds',
+    'sweep(V, G, B, S, t) moves each coordinate of each row v in turn to the minimum of ½ v (G + diag(s)) vᵀ − b vᵀ + t ‖v‖₁ within its bounds',
   floored: 'floored(z) is z, kept above its rounding error',
   shift: 'pick(i) is the matrix that picks consecutive entries from position i on',
   soft: 'soft(V, t) moves each cell towards zero by t',

@@ -1,4 +1,12 @@
-import { checkChoice, checkInteger, checkNumber, checkOptions, describeValue, suggest } from '../../core/checks.js';
+import {
+  checkBoolean,
+  checkChoice,
+  checkInteger,
+  checkNumber,
+  checkOptions,
+  describeValue,
+  suggest,
+} from '../../core/checks.js';
 import { PartwiseError } from '../../core/errors.js';
 import type { SolverName } from '../step.js';
 
@@ -11,6 +19,8 @@ export interface BlockOptions {
   readonly exponent?: number | 'guarded';
   /** Under `'admm'` across blocks: the solver that lowers the augmented Lagrangian in this variable. */
   readonly inner?: Method;
+  /** Raise the objective in this variable instead, as worst-case weights do. The fit then seeks a saddle point. */
+  readonly maximize?: boolean;
   /** Sweeps, steps or rounds within one update of the block. */
   readonly innerIterations?: number;
 }
@@ -33,10 +43,11 @@ const methods: readonly Method[] = ['auto', 'multiplicative', 'hals', 'gradient'
 function readBlockOptions(name: string, given: unknown): BlockOptions {
   if (typeof given !== 'object' || given === null)
     return { method: checkChoice(`The solver of ${name}`, given ?? 'auto', methods) };
-  checkOptions(`The solver of ${name}`, given, ['method', 'exponent', 'inner', 'innerIterations']);
+  checkOptions(`The solver of ${name}`, given, ['method', 'exponent', 'inner', 'maximize', 'innerIterations']);
   const options = given as BlockOptions;
   const method = checkChoice(`The method of ${name}`, options.method ?? 'auto', methods);
   if (options.innerIterations !== undefined) checkInteger(`innerIterations of ${name}`, options.innerIterations, 1);
+  checkBoolean(`The option maximize of ${name}`, options.maximize ?? false);
   if (options.inner !== undefined) checkChoice(`The inner solver of ${name}`, options.inner, methods);
   if (options.exponent === undefined) return { ...options, method };
   if ((options.inner ?? method) !== 'multiplicative')

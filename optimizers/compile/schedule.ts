@@ -1,7 +1,18 @@
 import { type Either, isLeft, isRight, left, right } from 'fp-ts/lib/Either.js';
 import { assumeDomains } from '../../core/derive/domains.js';
 import { PartwiseError } from '../../core/errors.js';
-import { bodyOf, identity, matmul, subtract, summandsOf, transpose } from '../../core/language/algebra/index.js';
+import {
+  bodyOf,
+  divide,
+  identity,
+  matmul,
+  multiply,
+  scale,
+  subtract,
+  summandsOf,
+  termOf,
+  transpose,
+} from '../../core/language/algebra/index.js';
 import { namesIn } from '../../core/language/dimensions.js';
 import { depends, isMovingGraph, type MovingGraph, type Node, type Variable } from '../../core/language/node.js';
 import { dimensionNames, type Equality, type Problem, type Term } from '../../core/language/problem.js';
@@ -57,6 +68,18 @@ function saysOrthonormal({ difference }: Equality, variable: Variable): boolean 
   return grams.some((gram) =>
     [subtract(gram, identity(gram.dims[0])), subtract(identity(gram.dims[0]), gram)].includes(difference),
   );
+}
+
+/** Divides out the learned weights that all of a block's terms share. That keeps its minimum, also where a weight reaches zero. */
+function withoutCommonWeight(terms: readonly Term[], variable: Variable): readonly Term[] {
+  const weightsOf = ({ node }: Term): Node[] =>
+    termOf(node).scalars.filter(
+      (factor) => factor.nonnegative && factor.variables.size > 0 && !depends(factor, variable),
+    );
+  const shared = weightsOf(terms[0]).filter((weight) => terms.every((term) => weightsOf(term).includes(weight)));
+  return shared.length === 0
+    ? terms
+    : terms.map(({ name, node }) => ({ name, node: divide(node, multiply(...shared)) }));
 }
 
 function idleStep(variable: Variable): Choice {
@@ -131,12 +154,15 @@ export function schedule(problem: Problem, options: CompileOptions): Either<Part
   const closing = [...(splitting.ascent ? [splitting.ascent] : []), ...worst.actions];
 
   const derive = (variable: Variable): Either<PartwiseError, Choice> => {
-    const { method, inner, ...tuning } = optionsOf(variable);
+    const { method, inner, maximize, ...tuning } = optionsOf(variable);
     const own = splitting.terms.filter(({ node }) => depends(node, variable));
     if (own.length === 0) return right(idleStep(variable));
     const block: Block = {
       variable,
-      terms: own,
+      terms: withoutCommonWeight(own, variable).map(({ name, node }) => ({
+        name,
+        node: maximize ? scale(-1, node) : node,
+      })),
       ranks,
       automatic: false,
       inexact: splitting.coupled.has(variable),
@@ -165,6 +191,12 @@ export function schedule(problem: Problem, options: CompileOptions): Either<Part
         ),
       );
     const step = chooseStep(block, coupling ? (inner ?? 'auto') : method);
+    if (isRight(step) && maximize)
+      return right({
+        ...step.right,
+        guarantee: 'none',
+        reason: 'this step raises the objective, so the fit seeks a saddle point',
+      });
     if (isRight(step) && graphs.length > 0 && !coupling)
       return right({
         ...step.right,

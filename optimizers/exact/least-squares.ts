@@ -3,18 +3,22 @@ import { abbreviation } from '../../core/language/abbreviation.js';
 import {
   add,
   addAll,
+  bodyOf,
   call,
+  chainOf,
   EPSILON,
   entrywise,
   largest,
   matmul,
   multiply,
   scale,
+  subtract,
+  summandsOf,
   transpose,
 } from '../../core/language/algebra/index.js';
 import { UNIT } from '../../core/language/dimensions.js';
-import { isIdentity, type Node } from '../../core/language/node.js';
-import { isFormable, orientations, rightSum } from '../quadratic-block.js';
+import { isIdentity, isZero, type Node } from '../../core/language/node.js';
+import { isFormable, type Orientation, orientations, rightSum } from '../quadratic-block.js';
 import type { Block } from '../step.js';
 import { eigenvalues, eigenvectors, pseudoInverse } from './routines.js';
 
@@ -45,10 +49,42 @@ export interface ClosedForm {
   readonly factorized: readonly string[];
 }
 
+/** A W M = C M is solved by A† C whatever the metric M is, so M needs no factorization. */
+function withoutMetric(
+  block: Block,
+  { pieces, linear }: QuadraticForm,
+  { sandwich, turn, dims }: Orientation,
+): ClosedForm | undefined {
+  const sandwiches = pieces.map((piece) => sandwich(piece) as Sandwich);
+  const [{ left, right }] = sandwiches;
+  if (isIdentity(right) || !isFormable(left, block) || sandwiches.some((other) => other.left !== left))
+    return undefined;
+  const heads = summandsOf(turn(linear)).map((summand) => chainOf(bodyOf(summand)).slice(0, -chainOf(right).length));
+  const target = heads
+    .flatMap((head) => (head.at(-1)?.dims[1] === dims[1] ? [matmul(...head)] : []))
+    .find((C) =>
+      isZero(
+        subtract(
+          turn(linear),
+          addAll(
+            sandwiches.map((piece) => multiply(piece.weight, matmul(C, piece.right))),
+            dims,
+          ),
+        ),
+      ),
+    );
+  return target && { value: turn(matmul(invert(left), target)), factorized: [dims[0]] };
+}
+
 /** The minimiser of a free convex quadratic, where its Hessian has a structure that can be inverted side by side. */
-export function leastSquares(block: Block, { pieces, linear }: QuadraticForm): ClosedForm | undefined {
+export function leastSquares(block: Block, form: QuadraticForm): ClosedForm | undefined {
+  const { pieces, linear } = form;
   if (pieces.length === 0 || pieces.some(({ sandwich }) => !sandwich)) return undefined;
   const [byRows, byColumns] = orientations(block.variable);
+  const unweighted = [byRows, byColumns]
+    .map((orientation) => withoutMetric(block, form, orientation))
+    .find((closed) => closed);
+  if (unweighted) return unweighted;
   for (const { sandwich, turn, dims } of [byRows, byColumns]) {
     const sandwiches = pieces.map((piece) => sandwich(piece) as Sandwich);
     const { left } = sandwiches[0];

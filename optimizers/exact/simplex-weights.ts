@@ -12,6 +12,8 @@ import {
   constant,
   multiply,
   power,
+  summandsOf,
+  termOf,
 } from '../../core/language/algebra/index.js';
 import { couplesCells, entryBounds, fixedCellsOf } from '../../core/language/constraint.js';
 import type { Axis } from '../../core/language/dimensions.js';
@@ -19,18 +21,23 @@ import { depends, descendants, isZero, type Node, type Routine } from '../../cor
 import { latex, plain } from '../../core/language/print/notation.js';
 import { type Block, totalOf } from '../step.js';
 
-/** min Σ cⱼ wⱼᵞ on the simplex: wⱼ ∝ cⱼ^(1/(1−γ)) for γ > 1 and positive costs, and else all weight on the least cost. */
+/**
+ * min Σ cⱼ wⱼᵞ on the simplex. Where that is convex (γ > 1 with positive costs, γ < 1 with negative ones), the weights
+ * go as |cⱼ|^(1/(1−γ)). Otherwise all weight goes to the least cost.
+ */
 function weighLine(out: Float64Array, costs: Float64Array, barred: Float64Array, order: number): void {
   const least = costs.reduce((low, cost, j) => (barred[j] === 0 ? Math.min(low, cost) : low), Infinity);
-  const spreads = order > 1 && least > 0;
-  for (let j = 0; j < out.length; j++)
-    out[j] = barred[j] !== 0 ? 0 : spreads ? (costs[j] / least) ** (1 / (1 - order)) : Number(costs[j] === least);
-  if (order < 1 || (least < 0 && order > 1)) out.fill(0, out.indexOf(1) + 1);
+  const spreads = (order - 1) * least > 0;
+  for (let j = 0; j < out.length; j++) {
+    out[j] =
+      barred[j] !== 0 ? 0 : spreads ? Math.max(costs[j] / least, 0) ** (1 / (1 - order)) : Number(costs[j] === least);
+  }
+  if ((order - 1) * least < 0) out.fill(0, out.indexOf(1) + 1);
   const sum = out.reduce((total, weight) => total + weight, 0);
   for (let j = 0; j < out.length; j++) out[j] /= sum;
 }
 
-function weighing(axis: Axis | 'all', order: number): Routine {
+function weighing(axis: Axis | 'all', order: number, isReward: boolean): Routine {
   const run = ([costs, barred]: readonly DenseMatrix[], along = axis): DenseMatrix => {
     if (along === 'columns') return run([costs.transpose(), barred.transpose()], 'rows').transpose();
     const out = new DenseMatrix(costs.rows, costs.columns);
@@ -43,8 +50,8 @@ function weighing(axis: Axis | 'all', order: number): Routine {
     run: (inputs) => run(inputs),
     print: ([costs], inLatex) => {
       const notation = inLatex ? latex : plain;
-      return order > 1
-        ? notation.apply('normalize', [notation.power(notation.group(costs), 1 / (1 - order))])
+      return order > 1 !== isReward && order !== 1
+        ? notation.apply('normalize', [notation.power(notation.bars(costs), 1 / (1 - order))])
         : notation.apply('argminVertex', [costs]);
     },
   };
@@ -67,8 +74,16 @@ export function simplexWeights({ variable, terms }: Block): Node | undefined {
     multiply(constant(1 / order), monomial, power(variable, 1 - order)),
   );
   const costs = addAll(monomials, variable.dims);
-  if (depends(costs, variable) || (order < 1 && !costs.nonnegative && !terms.every(({ node }) => node.nonnegative)))
-    return undefined;
+  if (depends(costs, variable)) return undefined;
   const barred = broadcast(add(constant(0), ...fixed.map(({ mask }) => abs(mask))), variable.dims);
-  return call(weighing(axis, order), variable.dims, [costs, barred], false);
+  return call(
+    weighing(
+      axis,
+      order,
+      summandsOf(costs).every((cost) => termOf(cost).coefficient < 0),
+    ),
+    variable.dims,
+    [costs, barred],
+    false,
+  );
 }

@@ -16,7 +16,12 @@ const rules: Rules<Node> = {
   data: (node) => (node.traits.symmetric ? node : marked(node)),
   observed: (node) => (transpose(node.args[0]) === node.args[0] ? node : marked(node)),
   held: (node) => (transpose(node.args[0]) === node.args[0] ? node : marked(node)),
-  atom: (node) => (node.rules.semidefinite && node.args.every((arg) => transpose(arg) === arg) ? node : marked(node)),
+  atom: (node) => {
+    const body = node.rules.body(node.args);
+    return transpose(body) === body || (node.rules.semidefinite && node.args.every((arg) => transpose(arg) === arg))
+      ? node
+      : marked(node);
+  },
   variable: marked,
   parameter: marked,
   state: marked,

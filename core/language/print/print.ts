@@ -164,7 +164,10 @@ const rules: Rules<Printed, [Printer]> = {
   ],
   reshape: (node, printer) => applied(node.swap ? 'rearrange' : 'reshape', node, printer),
   sweep: (node, printer) => [
-    printer.notation.apply('sweep', printArgs(node, printer).slice(0, isZero(node.args[3]) ? 3 : 4)),
+    printer.notation.apply(
+      'sweep',
+      printArgs(node, printer).slice(0, Math.max(3, 1 + node.args.findLastIndex((arg) => !isZero(arg)))),
+    ),
     CLOSED,
   ],
   atom: (node, printer) =>

@@ -96,6 +96,7 @@ export function sweep(out: Values, call: SweepCall, read: (buffer: Buffer) => Va
       for (let j = 0; j < k; j++) {
         let pull = linear[i * k + j];
         for (let l = 0; l < k; l++) if (l !== j) pull -= gram[j * k + l] * v[l];
+        pull = Math.sign(pull) * Math.max(Math.abs(pull) - (call.threshold ?? 0), 0);
         const next = bestCoordinate(v[j], pull, gram[j * k + j] + diagonal[i * rowStride + j * columnStride], call);
         change += (next - v[j]) ** 2;
         v[j] = next;

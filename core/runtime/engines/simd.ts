@@ -174,6 +174,7 @@ export class SimdEngine implements Engine {
       columnStride,
       call.lower,
       call.upper,
+      call.threshold ?? 0,
       call.sweeps,
       call.settle,
       scratch + cacheLine,

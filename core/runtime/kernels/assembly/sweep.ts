@@ -54,9 +54,13 @@ function invertCurvatures(tile: usize, gram: usize, k: usize): bool {
   return multiplyAdd(step, step, change);
 }
 
+@inline function soften(pull: v128, threshold: f64): v128 {
+  return minus(pull, clamp(pull, splat(-threshold), splat(threshold)));
+}
+
 /** One sweep, which returns its squared change. `coupling` is −G with a zero diagonal. */
 function sweepTile(
-  tile: usize, linear: usize, inverses: usize, coupling: usize, k: usize, low: f64, high: f64, flat: bool,
+  tile: usize, linear: usize, inverses: usize, coupling: usize, k: usize, low: f64, high: f64, threshold: f64, flat: bool,
 ): Real {
   let change = zero();
   let weights = coupling;
@@ -77,6 +81,10 @@ function sweepTile(
       weights += SIZE;
       other += LINE;
     } while (other != end);
+    if (threshold > 0) {
+      pull0 = soften(pull0, threshold); pull1 = soften(pull1, threshold); pull2 = soften(pull2, threshold);
+      pull3 = soften(pull3, threshold); pull4 = soften(pull4, threshold); pull5 = soften(pull5, threshold);
+    }
     const at = tile + line, inverse = inverses + line;
     const lower = splat(low), upper = splat(high);
     change = move(at, inverse, pull0, lower, upper, flat, change);
@@ -93,7 +101,7 @@ function sweepTile(
 export function sweep(
   out: usize, start: usize, gram: usize, linear: usize, rows: usize, k: usize,
   diagonal: usize, rowStride: usize, columnStride: usize,
-  lower: f64, upper: f64, sweeps: f64, settle: f64, scratch: usize,
+  lower: f64, upper: f64, threshold: f64, sweeps: f64, settle: f64, scratch: usize,
 ): void {
   const tile = scratch;
   const linearTile = tile + k * LINE;
@@ -114,7 +122,7 @@ export function sweep(
     }
     let enough: f64 = 0;
     for (let done: f64 = 0; done < sweeps; done++) {
-      const change = <f64>sweepTile(tile, linearTile, inverses, coupling, k, lower, upper, flat);
+      const change = <f64>sweepTile(tile, linearTile, inverses, coupling, k, lower, upper, threshold, flat);
       if (done == 0) enough = settle * change;
       else if (change < enough) break;
       if (change == 0 && settle > 0) break;
