@@ -13,15 +13,19 @@ export interface Eigenpairs {
 }
 
 /** The eigenpairs that `choose` picks from the positions of all of them, listed by rising value. */
-export function chosenEigenpairs(a: DenseMatrix, choose: (ascending: number[]) => number[]): Eigenpairs {
+export function chosenEigenpairs(
+  a: DenseMatrix,
+  choose: (ascending: number[], values: Float64Array) => number[],
+): Eigenpairs {
   checkSquare('An eigendecomposition', a);
   const scale = safeScale(a);
   const reduced = tridiagonalize(dividedBy(a, scale));
-  const { values, vectors } = tridiagonalEigen(reduced);
-  const order = choose(ascendingOrder(values));
+  const { values: scaled, vectors } = tridiagonalEigen(reduced);
+  const values = scaled.map((value) => value * scale);
+  const order = choose(ascendingOrder(scaled), values);
   const chosen = pickRows(vectors, order);
   reflectRows(chosen, reduced.reflectors, 'backward');
-  return { values: new Float64Array(order.map((i) => values[i] * scale)), vectors: chosen.transpose() };
+  return { values: new Float64Array(order.map((i) => values[i])), vectors: chosen.transpose() };
 }
 
 /** a = vectors · diag(values) · vectorsᵀ, with the values ascending. Reads a's lower triangle. */

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { DenseMatrix } from '../../../../core/data/dense.js';
-import { polar, pseudoInverse, svd } from '../../../../core/data/linalg/index.js';
+import { polar, pseudoInverse, shrinkSingularValues, singularValues, svd } from '../../../../core/data/linalg/index.js';
 import { createRandom } from '../../../../core/data/random.js';
 import {
   diagonal,
@@ -21,6 +21,7 @@ function expectDecomposition(a) {
   expectOrthonormal(right);
   expect(product(left, diagonal(values), right.transpose())).toBeNear(a, 1e-13);
   expect(values).toBeNear(values.map(Math.abs).sort().reverse(), 0);
+  expect(singularValues(a)).toBeNear(values, 1e-13);
   expect(a.data).toBeNear(before, 0);
   return values;
 }
@@ -70,4 +71,17 @@ test('pseudoInverse drops what lies under the cutoff', () => {
   expect(pseudoInverse(diagonal([2, 1e-4]))).toBeNear(diagonal([0.5, 1e4]), 1e-14);
   expect(pseudoInverse(diagonal([2, 1e-4]), 1e-3)).toBeNear(diagonal([0.5, 0]), 1e-14);
   expect(pseudoInverse(new DenseMatrix(2, 3))).toBeNear(new DenseMatrix(3, 2), 0);
+});
+
+test.each([
+  [60, 60, 1],
+  [90, 40, 1e200],
+  [40, 90, 1e-200],
+])('shrinks the singular values of a %i × %i matrix of scale %d at every threshold', (rows, columns, scale) => {
+  const planted = listOf(40, (i) => scale * 2 ** -(i - (i % 2)));
+  const a = withSingularValues(rows, columns, planted);
+  for (const share of [0, 1e-9, 1e-5, 2e-4, 0.25, 0.7, 1.1, 5]) {
+    const shrunk = planted.map((value) => Math.max(value - share * scale, 0));
+    expect(shrinkSingularValues(a, share * scale)).toBeNear(withSingularValues(rows, columns, shrunk), 1e-11);
+  }
 });
