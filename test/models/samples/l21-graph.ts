@@ -1,0 +1,1 @@
+export default [{ name: 'l21Graph', options: { clusters: 3 } }];
