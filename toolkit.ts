@@ -56,5 +56,5 @@ export type {
 } from './optimizers/model/options.js';
 export { Plan, type PlannedBlock } from './optimizers/plan.js';
 export type { Start } from './optimizers/starts/index.js';
-export type { Guarantee, SolverName } from './optimizers/step.js';
+export type { Guarantee, PenaltySchedule, SolverName } from './optimizers/step.js';
 export * from './parts.js';

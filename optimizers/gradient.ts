@@ -28,6 +28,8 @@ const INNER_STEPS = { quadratic: 20, general: 5 };
 /** Inner steps end once one moves this share of the first, in squared length. */
 const SETTLED = 1e-3;
 const MOST_BACKTRACKS = 60;
+/** A test that fails by so few rounding errors says nothing about the curvature, and would shorten the steps for good. */
+const INVISIBLE = 64;
 /** After a relative gain below this, a step of up to 2^LONGEST_LEAP times the safe length is tried. */
 const [STALLED, LONGEST_LEAP] = [1e-4, 7];
 
@@ -111,9 +113,10 @@ function descent(
       // A point outside the domain has the value ∞ or NaN, and fails this test.
       if (
         machine.measure(value).value <=
-        before.value + machine.number(rise) + (estimate / 2) * moved + 2 * before.noise
+        before.value + machine.number(rise) + (estimate / 2) * moved + INVISIBLE * before.noise
       ) {
-        if (moved === 0) machine.set(curvature, estimate / 0.6);
+        // At a fixed point nothing stops the estimate from shrinking for ever.
+        if (moved === 0) machine.set(curvature, Math.max(estimate, guess(machine)));
         return true;
       }
     }

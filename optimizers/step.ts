@@ -10,6 +10,12 @@ export type SolverName = 'multiplicative' | 'hals' | 'gradient' | 'admm' | 'exac
 /** That a step never raises the objective is proved (`'monotone'`), enforced at run time (`'guarded'`), or not promised. */
 export type Guarantee = 'monotone' | 'guarded' | 'none';
 
+/** ρ = start · growthᵗ in iteration t. `growth` is 1 by default. */
+export interface PenaltySchedule {
+  readonly start: number;
+  readonly growth?: number;
+}
+
 /** One variable, with the others frozen. */
 export interface Block {
   readonly variable: Variable;
@@ -21,10 +27,13 @@ export interface Block {
   readonly automatic: boolean;
   /** The block is a step of ADMM: it holds a penalty, and an iterative solve may stop early. */
   readonly inexact?: boolean;
+  /** The iteration is not extrapolated. */
+  readonly unaccelerated?: boolean;
   /** An equality asks for orthonormal columns or rows. */
   readonly orthogonal?: boolean;
   readonly exponent?: number | 'guarded';
   readonly innerIterations?: number;
+  readonly penalty?: PenaltySchedule;
 }
 
 /** What `explain` prints: an assignment that runs, or a remark whose `{}` stand for nodes. */

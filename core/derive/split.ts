@@ -1,5 +1,7 @@
 import {
   addAll,
+  bodyOf,
+  chainOf,
   constant,
   isMultilinear,
   isWholePower,
@@ -7,6 +9,7 @@ import {
   positivePart,
   rebuild,
   scale,
+  termOf,
 } from '../language/algebra/index.js';
 import type { Dims } from '../language/dimensions.js';
 import { depends, isScalar, isZero, type Node } from '../language/node.js';
@@ -80,8 +83,19 @@ export function splitBySign(node: Node, variable: Node): Sides {
 /** ∇⁺ and ∇⁻ of a sum of monomials. Each monomial is differentiated on its own, so nothing cancels between the sides. */
 export function splitGradient(monomials: readonly Node[], variable: Node): Sides {
   const pieces = monomials.flatMap((monomial) => monomialsOf(gradient(monomial, variable), variable));
+  // Parts of factors that change sign with the variable would mostly cancel between the sides, and damp the step.
+  // No proof covers them anyway, so a product with a constant of mixed sign, such as L log W, is split as a whole.
+  const wavering = pieces.filter((piece) =>
+    chainOf(bodyOf(piece)).some(
+      (factor) => factor.kind === 'entrywise' && !factor.nonnegative && depends(factor, variable),
+    ),
+  );
+  const signs = new Set(wavering.map((piece) => Math.sign(termOf(piece).coefficient)));
+  const pooled = signs.size > 1 ? wavering : [];
+  const whole = addAll(pooled, variable.dims);
+  const parts = { positive: positivePart(whole), negative: positivePart(scale(-1, whole)) };
   return summed(
-    pieces.map((piece) => splitBySign(piece, variable)),
+    [...pieces.filter((piece) => !pooled.includes(piece)).map((piece) => splitBySign(piece, variable)), parts],
     variable.dims,
   );
 }

@@ -2,7 +2,7 @@ import { separateKinks } from '../../core/derive/kinks.js';
 import { add, freeVariable } from '../../core/language/algebra/index.js';
 import type { Node, Variable } from '../../core/language/node.js';
 import type { Equality, Term } from '../../core/language/problem.js';
-import { type Action, assign, totalOf } from '../step.js';
+import { type Action, assign, type PenaltySchedule, totalOf } from '../step.js';
 import { isAffine, isConvex } from './convexity.js';
 import { type Coupling, couple } from './coupling.js';
 
@@ -26,6 +26,7 @@ export function splitAcrossBlocks(
   equalities: readonly Equality[],
   splitsNorms: (argument: Node) => boolean,
   freshName: (name: string) => string,
+  scheduleOf: (variables: readonly Node[]) => PenaltySchedule | undefined,
 ): Splitting {
   const coupled = new Map<Node, string>();
   const found: { coupling: Coupling; reference: Node; sides: Node[] }[] = [];
@@ -49,7 +50,11 @@ export function splitAcrossBlocks(
     for (const variable of sides.flatMap((side) => [...side.variables]))
       if (!coupled.has(variable)) coupled.set(variable, name);
     found.push({
-      coupling: couple(name, owner, ...sides, isConvexProblem(), owner.startsWith('equality')),
+      coupling: couple(name, owner, ...sides, {
+        convex: isConvexProblem(),
+        acrossBlocks: true,
+        schedule: scheduleOf(sides.flatMap((side) => [...side.variables])),
+      }),
       reference,
       sides,
     });
@@ -87,7 +92,7 @@ export function splitAcrossBlocks(
       },
       {
         remark:
-          'each ρ adapts to balance the primal and the dual residual, and the fit converges only when both are small',
+          'each ρ follows its schedule or adapts to balance the primal and the dual residual, and the fit converges only when both are small',
       },
     ],
     work: couplings.flatMap(({ work }) => work),

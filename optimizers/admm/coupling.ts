@@ -13,11 +13,11 @@ import { SCALAR } from '../../core/language/dimensions.js';
 import type { Node } from '../../core/language/node.js';
 import type { Term } from '../../core/language/problem.js';
 import type { Machine } from '../../core/runtime/machine.js';
-import { type Action, assign } from '../step.js';
+import { type Action, assign, type PenaltySchedule } from '../step.js';
 
 /** The residuals are out of balance when one is this many times the other. */
 const IMBALANCE = 5;
-/** On a problem that is not convex, the least penalty grows by this factor while the primal residual is stuck. */
+/** On a problem that is not convex, the least penalty grows by this factor while the primal residual is stuck, and shrinks while that is far ahead. */
 const GROWTH = 1.03;
 const CHECK_EVERY = 5;
 
@@ -31,13 +31,21 @@ export interface Coupling extends Action {
   residual(machine: Machine): number;
 }
 
+export interface CouplingTraits {
+  readonly convex: boolean;
+  readonly acrossBlocks?: boolean;
+  readonly schedule?: PenaltySchedule;
+}
+
+/** A scheduled penalty stops growing here, relative to its start, long before it overflows. */
+const MOST_GROWTH = 1e16;
+
 export function couple(
   name: string,
   owner: string,
   left: Node,
   right: Node,
-  convex: boolean,
-  isEquality = false,
+  { convex, acrossBlocks, schedule }: CouplingTraits,
 ): Coupling {
   const difference = subtract(left, right);
   const { dims } = difference;
@@ -60,12 +68,21 @@ export function couple(
     assign(multiplier, multiply(factor, multiplier)),
   ];
   const norms = [gap, subtract(trailing, before), multiplier, before].map(squares);
-  // The sides of an equality stand still once it holds, so there the variables' own movement counts as well.
-  const watched = (isEquality ? [...difference.variables] : []).map((variable, index) => {
+  // Across blocks both sides can stand still while the variables move, so their own movement counts as well.
+  const extent = squares(summandsOf(difference).find((summand) => summand.variables.size > 0) ?? difference);
+  const watched = (acrossBlocks ? [...left.variables, ...right.variables] : []).map((variable, index) => {
     const last = state(`last ${index}`, owner, variable.dims);
     return { note: assign(last, variable), change: squares(subtract(variable, last)), size: squares(variable) };
   });
   const ratio = (top: number, bottom: number): number => (top === 0 ? 0 : Math.sqrt(top / bottom));
+  // U is the multiplier over ρ, so it changes with it.
+  const change = (machine: Machine, next: number): void => {
+    const present = machine.number(penalty);
+    if (next === present) return;
+    machine.set(penalty, next);
+    machine.set(factor, present / next);
+    machine.run(rescale);
+  };
   return {
     term: { name, node: scale(0.5, multiply(penalty, squares(add(difference, multiplier)))) },
     lines: [{ remark: '{} ← {}', nodes: [multiplier, add(multiplier, difference)] }],
@@ -73,7 +90,7 @@ export function couple(
     begin: (machine, reference) => {
       machine.run(remember, measureGap, ...watched.map(({ note }) => note));
       const start = Math.abs(reference) / Math.max(machine.number(norms[0]), machine.number(norms[3]));
-      machine.set(penalty, start > 0 && start < Infinity ? start : 1);
+      machine.set(penalty, schedule?.start ?? (start > 0 && start < Infinity ? start : 1));
       machine.set(primal, 1);
     },
     run: (machine) => {
@@ -85,11 +102,15 @@ export function couple(
       );
       machine.run(remember, ...watched.map(({ note }) => note));
       machine.set(primal, ratio(missed, Math.max(size, pull)));
-      machine.set(dual, ratio(Math.max(moved, drift ** 2 * size), Math.max(pull, 1e-4 * size)));
+      machine.set(
+        dual,
+        ratio(Math.max(moved, drift > 0 ? drift ** 2 * machine.number(extent) : 0), Math.max(pull, 1e-4 * size)),
+      );
     },
     adapt: (machine) => {
       const [p, d, present, count] = [primal, dual, penalty, calls].map((slot) => machine.number(slot));
       machine.set(calls, count + 1);
+      if (schedule) return change(machine, Math.min(present * (schedule.growth ?? 1), MOST_GROWTH * schedule.start));
       if (Math.max(p, d) < 100 * machine.epsilon) return;
       // Changes become rarer, since ADMM converges for a penalty that settles.
       const isDue = count % Math.ceil((count + 1) / 20) === 0;
@@ -101,13 +122,10 @@ export function couple(
           p > 100 * machine.epsilon &&
           IMBALANCE * IMBALANCE * p > d;
         if (isStuck) machine.set(least, Math.max(machine.number(least), present) * GROWTH ** CHECK_EVERY);
+        else if (d > IMBALANCE ** 3 * p) machine.set(least, machine.number(least) / GROWTH ** CHECK_EVERY);
         machine.set(earlier, p);
       }
-      const next = Math.max(balanced, machine.number(least));
-      if (next === present) return;
-      machine.set(penalty, next);
-      machine.set(factor, present / next);
-      machine.run(rescale);
+      change(machine, Math.max(balanced, machine.number(least)));
     },
     residual: (machine) => Math.max(machine.number(primal), machine.number(dual)),
   };

@@ -66,7 +66,7 @@ function sequence(
   const inner = [...steps, ...couplings];
   const residual: NonNullable<Action['residual']> = (machine) =>
     Math.max(...couplings.map((coupling) => coupling.residual(machine)));
-  const remark = `${block.innerIterations ? '' : 'up to '}${most} rounds; each ρ adapts to balance the primal and the dual residual`;
+  const remark = `${block.innerIterations ? '' : 'up to '}${most} rounds; ${block.penalty ? `each ρ starts at ${block.penalty.start} and grows by the factor ${block.penalty.growth ?? 1}` : 'each ρ adapts to balance the primal and the dual residual'}`;
   return {
     lines: [...begin.lines, ...inner.flatMap(({ lines }) => lines), { remark }],
     work: [
@@ -129,10 +129,12 @@ export const withinBlock: Solver = (block) => {
   const stands = split.map((kink, index) =>
     freeVariable(`Z_${variable.name}${split.length > 1 ? index + 1 : ''}`, kink.argument.dims),
   );
-  const convex = variable.constraints.every(({ traits }) => traits.convex) && isConvex(block.terms, [variable]);
+  const convex =
+    variable.constraints.every((constraint) => constraint.traits.convex) && isConvex(block.terms, [variable]);
+  const traits = { convex, schedule: block.penalty };
   const couplings = [
-    ...split.map((kink, index) => couple(kink.term, stands[index].name, onCopy(kink.argument), stands[index], convex)),
-    ...(needsCopy ? [couple(`${name} = ${variable.name}`, name, copy, variable, convex)] : []),
+    ...split.map((kink, index) => couple(kink.term, stands[index].name, onCopy(kink.argument), stands[index], traits)),
+    ...(needsCopy ? [couple(`${name} = ${variable.name}`, name, copy, variable, traits)] : []),
   ];
   const terms = [
     ...smooth.map((term) => ({ ...term, node: onCopy(term.node) })),

@@ -8,7 +8,7 @@ import {
   suggest,
 } from '../../core/checks.js';
 import { PartwiseError } from '../../core/errors.js';
-import type { SolverName } from '../step.js';
+import type { PenaltySchedule, SolverName } from '../step.js';
 
 export type Method = SolverName | 'auto';
 
@@ -21,6 +21,8 @@ export interface BlockOptions {
   readonly inner?: Method;
   /** Raise the objective in this variable instead, as worst-case weights do. The fit then seeks a saddle point. */
   readonly maximize?: boolean;
+  /** Under `'admm'`: a penalty ρ that starts here and grows by a factor in each iteration, in place of the adaptive one. */
+  readonly penalty?: PenaltySchedule;
   /** Sweeps, steps or rounds within one update of the block. */
   readonly innerIterations?: number;
 }
@@ -43,11 +45,28 @@ const methods: readonly Method[] = ['auto', 'multiplicative', 'hals', 'gradient'
 function readBlockOptions(name: string, given: unknown): BlockOptions {
   if (typeof given !== 'object' || given === null)
     return { method: checkChoice(`The solver of ${name}`, given ?? 'auto', methods) };
-  checkOptions(`The solver of ${name}`, given, ['method', 'exponent', 'inner', 'maximize', 'innerIterations']);
+  checkOptions(`The solver of ${name}`, given, [
+    'method',
+    'exponent',
+    'inner',
+    'maximize',
+    'penalty',
+    'innerIterations',
+  ]);
   const options = given as BlockOptions;
   const method = checkChoice(`The method of ${name}`, options.method ?? 'auto', methods);
   if (options.innerIterations !== undefined) checkInteger(`innerIterations of ${name}`, options.innerIterations, 1);
   checkBoolean(`The option maximize of ${name}`, options.maximize ?? false);
+  if (options.penalty !== undefined) {
+    if (method !== 'admm')
+      throw new PartwiseError(
+        'option',
+        `The penalty of ${name} has no effect under '${method}'. Remove it, or use { method: 'admm' }.`,
+      );
+    checkOptions(`The penalty of ${name}`, options.penalty, ['start', 'growth']);
+    checkNumber(`The start of the penalty of ${name}`, options.penalty.start, 'positive');
+    checkNumber(`The growth of the penalty of ${name}`, options.penalty.growth ?? 1, 'positive');
+  }
   if (options.inner !== undefined) checkChoice(`The inner solver of ${name}`, options.inner, methods);
   if (options.exponent === undefined) return { ...options, method };
   if ((options.inner ?? method) !== 'multiplicative')

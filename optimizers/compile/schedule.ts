@@ -103,7 +103,11 @@ function rebuilding(graph: MovingGraph): Action {
   };
 }
 
-export function schedule(problem: Problem, options: CompileOptions): Either<PartwiseError[], Schedule> {
+function scheduleWith(
+  problem: Problem,
+  options: CompileOptions,
+  unaccelerated: boolean,
+): Either<PartwiseError[], Schedule> {
   const names = problem.variables.map(({ name }) => name);
   const graphs = problem.leaves.filter(isMovingGraph);
   const [solvers, order] = [
@@ -150,6 +154,7 @@ export function schedule(problem: Problem, options: CompileOptions): Either<Part
     problem.equalities.filter((equality) => !reduced.has(equality)),
     splitsNorms,
     freshName,
+    (variables) => variables.map((variable) => optionsOf(variable).penalty).find((penalty) => penalty),
   );
   const closing = [...(splitting.ascent ? [splitting.ascent] : []), ...worst.actions];
 
@@ -166,6 +171,7 @@ export function schedule(problem: Problem, options: CompileOptions): Either<Part
       ranks,
       automatic: false,
       inexact: splitting.coupled.has(variable),
+      unaccelerated,
       orthogonal: [...reduced.values()].includes(variable),
       ...tuning,
     };
@@ -240,4 +246,14 @@ export function schedule(problem: Problem, options: CompileOptions): Either<Part
     warnings,
     groups: groups.map(({ repeat, steps }) => ({ repeat, steps: steps.filter(isRight).map((step) => step.right) })),
   });
+}
+
+/** Derives a step for every block. Whether extrapolation is safe shows only afterwards, and can change the choice of solvers. */
+export function schedule(problem: Problem, options: CompileOptions): Either<PartwiseError[], Schedule> {
+  const first = scheduleWith(problem, options, false);
+  const countsOnIt =
+    isRight(first) &&
+    !extrapolates(first.right) &&
+    stepsOf(first.right).some(({ solver, restore }) => solver === 'multiplicative' && restore);
+  return countsOnIt ? scheduleWith(problem, options, true) : first;
 }

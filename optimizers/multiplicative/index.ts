@@ -104,6 +104,7 @@ export const multiplicative: Solver = (block) => {
     ('obstacle' in proof ||
       coupling ||
       block.inexact ||
+      block.unaccelerated ||
       descendants(terms.map(({ node }) => node)).some(({ kind }) => kind === 'held') ||
       degreeIn(addAll(terms.map(({ node }) => node)), variable) < Infinity)
   ) {

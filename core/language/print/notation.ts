@@ -140,7 +140,9 @@ export const latex: Notation = {
   },
   group: (inner) => `\\left(${inner}\\right)`,
   apply: (name, args) =>
-    `${/^[A-Za-z0-9]+$/.test(name) ? `\\operatorname{${name}}` : latexText(name)}\\left(${args.join(', ')}\\right)`,
+    name.startsWith('∇')
+      ? `\\nabla${latex.apply(name.slice(1), args)}`
+      : `${/^[A-Za-z0-9]+$/.test(name) ? `\\operatorname{${name}}` : latexText(name)}\\left(${args.join(', ')}\\right)`,
   transposed: (inner) => `{${inner}}^\\top`,
   power: (base, exponent) => `{${base}}^{${showExponent(exponent)}}`,
   root: (inner) => `\\sqrt{${inner}}`,

@@ -121,6 +121,16 @@ function printEntrywise(node: NodeOf<'entrywise'>, printer: Printer): Printed {
     const isNegated = termOf(a).coefficient < 0;
     return [notation.superscript(at(isNegated ? scale(-1, a) : a, CLOSED, printer), isNegated ? '-' : '+'), POSTFIX];
   }
+  const flat = (at: Node): Node[] =>
+    at.kind === 'entrywise' && at.operation === node.operation ? at.args.flatMap(flat) : [at];
+  if (node.operation === 'maximum' && isScalar(node))
+    return [
+      notation.apply(
+        'max',
+        flat(node).map((arg) => print(arg, printer)),
+      ),
+      CLOSED,
+    ];
   return applied(
     node.operation === 'maximum' ? 'max' : node.operation === 'minimum' ? 'min' : node.operation,
     node,
