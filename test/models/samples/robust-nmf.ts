@@ -1,0 +1,1 @@
+export default ['robustNmf', 'robustWnmf'].map((name) => ({ name, options: { rank: 3 } }));
