@@ -1,0 +1,18 @@
+import { createRandom } from '../../dist/core/data/random.js';
+
+/** The classes of a random share of each class's samples, and null for the others. */
+export function revealLabels(truth, share, seed) {
+  const random = createRandom(seed);
+  const keys = truth.map(() => random.uniform());
+  const shown = [...new Set(truth)].flatMap((label) => {
+    const members = [...truth.keys()].filter((i) => truth[i] === label).sort((a, b) => keys[a] - keys[b]);
+    return members.slice(0, Math.round(share * members.length));
+  });
+  return truth.map((label, i) => (shown.includes(i) ? label : null));
+}
+
+/** The percentage of the unlabelled samples that got their class. */
+export function hiddenAccuracy(truth, labels, found) {
+  const hidden = [...truth.keys()].filter((i) => labels[i] === null);
+  return (100 * hidden.filter((i) => found[i] === truth[i]).length) / hidden.length;
+}
