@@ -12,6 +12,7 @@ import {
   type ModelState,
   minimize,
   nonnegative,
+  PartwiseError,
   parameter,
   smoothness,
   sqrt,
@@ -24,6 +25,11 @@ import {
 
 /** The indicator of a k-means clustering of the features plus 0.02, with columns of equal length and spectral norm 1. */
 function featureStart(samples: Matrix, rank: number, seed: number): DenseMatrix {
+  if (rank > samples.columns)
+    throw new PartwiseError(
+      'option',
+      `The rank of prnf is ${rank}, but X has only ${samples.columns} features to cluster for its start. Lower the rank.`,
+    );
   const { labels } = kMeans(samples.transpose(), { clusters: rank, seed });
   const U = unitLength(
     DenseMatrix.from(samples.columns, rank, (i, j) => (labels[i] === j ? 1.02 : 0.02)),

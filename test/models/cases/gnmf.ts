@@ -6,10 +6,7 @@ export default {
     X: asMatrix(inputs.X).transpose(),
     factors: ({ U, V }) => ({ W: V, H: asMatrix(U).transpose() }),
     constants: ({ A, gamma }) => ({ A: [A, inputs.W], ...(inputs.gamma && { gamma: [gamma, inputs.gamma] }) }),
-    stepDiffers:
-      loss === 'kl'
-        ? 'L and log W are split by sign each on its own, not their product, and the guard starts at exponent 1'
-        : undefined,
+    stepDiffers: loss === 'kl' ? 'the guard starts at the exponent 1, and the reference at 1/2' : undefined,
     valueOnly: rule === 'published' ? 'the published linear solve does not minimise this objective' : undefined,
   }),
 };
