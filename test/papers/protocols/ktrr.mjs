@@ -9,7 +9,7 @@ const experiment = (data, file, clusters, reported, target) => ({
   reported,
   target,
   // The start is fixed, so a seed reaches only the closing k-means.
-  seeds: 2,
+  seeds: 5,
   async run({ path, seed, timed }) {
     const { X, truth } = await loadLabelled(path(file));
     const images = upright(X, 32, 1 / 255);
