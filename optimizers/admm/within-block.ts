@@ -25,6 +25,7 @@ import type { Term } from '../../core/language/problem.js';
 import { exact } from '../exact/index.js';
 import { gradient } from '../gradient.js';
 import { hals } from '../hals.js';
+import { project } from '../projection.js';
 import { type NamedKink, proximalMap, separate } from '../proximal.js';
 import { type Action, assign, type Block, type Solver, type Step, scratch, totalOf } from '../step.js';
 import { isConvex } from './convexity.js';
@@ -177,6 +178,7 @@ export const withinBlock: Solver = (block) => {
     ...action,
     variable,
     solver: 'admm',
+    restore: (point) => project(variable, point),
     guarantee: 'none',
     reason: 'ADMM converges on a convex block, but not monotonically',
   });

@@ -18,7 +18,8 @@ import { depends, isMovingGraph, type MovingGraph, type Node, type Variable } fr
 import { dimensionNames, type Equality, type Problem, type Term } from '../../core/language/problem.js';
 import { rebuildGraph } from '../../core/runtime/moving-graphs.js';
 import { splitAcrossBlocks } from '../admm/across-blocks.js';
-import { type Action, type Block, performing } from '../step.js';
+import { isConvex } from '../admm/convexity.js';
+import { type Action, type Block, performing, totalOf } from '../step.js';
 import { mixWorstCases } from '../worst-case.js';
 import { type Choice, chooseStep, refuse } from './choose.js';
 import { type BlockOptions, type CompileOptions, readOrder, readSolvers } from './options.js';
@@ -31,6 +32,8 @@ export interface Schedule {
   readonly groups: readonly { readonly repeat: number; readonly steps: readonly (Choice | Action)[] }[];
   /** Updates of multipliers, which close the iteration. */
   readonly closing: readonly Action[];
+  /** What an extrapolated sweep must lower to be kept: the objective, or its augmented Lagrangian. Without it nothing is extrapolated. */
+  readonly safeguard?: Node;
   /** The dimensions that no data has. */
   readonly ranks: ReadonlySet<string>;
   readonly warnings: readonly string[];
@@ -43,16 +46,7 @@ export const actionsOf = ({ groups, closing }: Schedule): (Choice | Action)[] =>
 ];
 export const stepsOf = (schedule: Schedule): Choice[] => actionsOf(schedule).filter(isStep);
 
-/**
- * The blocks are extrapolated when none can raise the objective, so that a plain iteration is safe to fall back on.
- * Multiplicative steps that were asked for run as papers print them.
- */
-export const extrapolates = (schedule: Schedule): boolean =>
-  schedule.closing.length === 0 &&
-  stepsOf(schedule).every(
-    ({ guarantee, solver, restore }) => guarantee !== 'none' && (solver !== 'multiplicative' || restore),
-  ) &&
-  stepsOf(schedule).some(({ restore }) => restore);
+export const extrapolates = (schedule: Schedule): boolean => schedule.safeguard !== undefined;
 
 function ranksOf({ leaves, roots }: Problem): Set<string> {
   const ofData = new Set(
@@ -215,6 +209,7 @@ function scheduleWith(
     const why = method === 'auto' ? `${coupling} ties blocks together, where alternating steps stall` : undefined;
     return right({
       ...step.right,
+      restore: solvers.has(variable.name) ? step.right.restore : undefined,
       solver: 'admm',
       guarantee: 'none',
       reason: `this ${step.right.solver} step lowers the augmented Lagrangian`,
@@ -238,14 +233,22 @@ function scheduleWith(
   const warnings = idle.map(
     ({ name }) => `No term depends on the variable ${name}, so it keeps its start. Check the weights of its terms.`,
   );
-  return right({
-    problem,
-    terms,
-    ranks,
-    closing,
-    warnings,
-    groups: groups.map(({ repeat, steps }) => ({ repeat, steps: steps.filter(isRight).map((step) => step.right) })),
-  });
+  const derived = groups.map(({ repeat, steps }) => ({
+    repeat,
+    steps: steps.filter(isRight).map((step) => step.right),
+  }));
+  const steps = derived.flatMap((group) => group.steps);
+  const usesAdmm = steps.some((step) => isStep(step) && step.solver === 'admm');
+  // Multiplicative steps and penalties that were asked for run as papers print them, and convex ADMM needs no help.
+  const isAsPrinted = (step: Choice): boolean =>
+    (step.solver === 'multiplicative' && !step.restore) ||
+    [optionsOf(step.variable)].some(({ maximize, penalty, inner }) => maximize || penalty || inner);
+  const isSafe =
+    steps.every((step) => isStep(step) && !isAsPrinted(step)) &&
+    worst.actions.length === 0 &&
+    !(usesAdmm && isConvex(terms, problem.variables));
+  const safeguard = isSafe && steps.some((step) => isStep(step) && step.restore) ? totalOf(splitting.terms) : undefined;
+  return right({ problem, terms, ranks, closing, warnings, safeguard, groups: derived });
 }
 
 /** Derives a step for every block. Whether extrapolation is safe shows only afterwards, and can change the choice of solvers. */

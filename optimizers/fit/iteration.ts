@@ -2,7 +2,7 @@ import { add, multiply, state, subtract } from '../../core/language/algebra/inde
 import type { Node, Slot } from '../../core/language/node.js';
 import type { Bindings } from '../../core/runtime/bindings.js';
 import type { Assignment, Machine, Measurement } from '../../core/runtime/machine.js';
-import { extrapolates, isStep, type Schedule } from '../compile/schedule.js';
+import { extrapolates, isStep, type Schedule, stepsOf } from '../compile/schedule.js';
 import { type Action, assign, type Step, scratch, totalOf } from '../step.js';
 
 /** One pass over all blocks. */
@@ -46,7 +46,7 @@ export function iterationOf(schedule: Schedule): Iteration {
     Array.from({ length: repeat }, () => members).flat(),
   );
   const actions = [...schedule.closing, ...new Set(steps)];
-  const before = new Map(schedule.problem.variables.map((variable) => [variable, scratch('before', variable)]));
+  const before = new Map(stepsOf(schedule).map(({ variable }) => [variable, scratch('before', variable)]));
   const [save, undo] = [
     [...before].map(([variable, slot]) => assign(slot, variable)),
     [...before].map(([variable, slot]) => assign(variable, slot)),
@@ -58,15 +58,18 @@ export function iterationOf(schedule: Schedule): Iteration {
   const last = steps.length - 1;
 
   // The last block is extrapolated only when the next iteration begins, so the objective reuses that block's products.
-  const sweep = (machine: Machine, pushes: boolean): Measurement => {
+  const sweep = (machine: Machine, pushes: boolean): void => {
     machine.run(...moves[last][pushes ? 'push' : 'note']);
     steps.forEach((step, index) => {
       step.run(machine);
       if (index < last) machine.run(...moves[index][pushes ? 'push' : 'note']);
     });
+  };
+  const close = (machine: Machine): Measurement => {
     for (const action of schedule.closing) action.run(machine);
     return machine.measure(objective);
   };
+  const guard = schedule.safeguard ?? objective;
 
   return {
     work: [
@@ -87,19 +90,23 @@ export function iterationOf(schedule: Schedule): Iteration {
       if (!isExtrapolated || machine.number(primed) < 2) {
         // The first change is that from an arbitrary start, which says little about the way on.
         machine.set(primed, machine.number(primed) + 1);
-        return sweep(machine, false);
+        sweep(machine, false);
+        return close(machine);
       }
       const [weight, most] = [machine.number(momentum), machine.number(ceiling)];
-      const reached = sweep(machine, true);
-      const descends = reached.value <= present.value;
+      const limit = guard === objective ? present : machine.measure(guard);
+      sweep(machine, true);
+      const descends = machine.measure(guard).value <= limit.value;
       machine.set(
         momentum,
         descends ? Math.min(most, weight * MOMENTUM.growth) : Math.max(weight / MOMENTUM.shrinkage, 0.05),
       );
       machine.set(ceiling, descends ? Math.min(1, most * MOMENTUM.ceilingGrowth) : weight);
-      if (descends) return reached;
-      machine.run(...undo);
-      return sweep(machine, false);
+      if (!descends) {
+        machine.run(...undo);
+        sweep(machine, false);
+      }
+      return close(machine);
     },
     residual: (machine) => Math.max(0, ...actions.map((action) => action.residual?.(machine) ?? 0)),
   };
