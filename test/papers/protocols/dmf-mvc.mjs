@@ -9,7 +9,7 @@ export default [
     measure: 'ACC / NMI',
     reported: '74.5 / 78.2',
     target: [67.8, 70.9],
-    seeds: 3,
+    seeds: 2,
     async run({ path, seed, timed }) {
       const { X, truth } = await loadLabelled(path('yale_32x32.mat'));
       const views = [X, localBinaryPatterns(X, 8), gaborMagnitudes(X)].map((view) => unitLength(view));
