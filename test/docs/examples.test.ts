@@ -5,10 +5,12 @@ import { codeBlocks } from './blocks.mjs';
 import { root, runModules } from './run-modules.js';
 
 const pages = [
-  ...readdirSync(root).filter((name) => name === 'README.md'),
-  ...readdirSync(join(root, 'docs'))
-    .filter((name) => name.endsWith('.md'))
-    .map((name) => `docs/${name}`),
+  'README.md',
+  ...['docs', 'docs/models'].flatMap((folder) =>
+    readdirSync(join(root, folder))
+      .filter((name) => name.endsWith('.md'))
+      .map((name) => `${folder}/${name}`),
+  ),
 ];
 const blocks = pages.flatMap((page) =>
   codeBlocks(readFileSync(join(root, page), 'utf8')).map((block) => ({ ...block, page })),
