@@ -1,0 +1,36 @@
+import { describe, expect, it } from 'vitest';
+import * as p from '../../../index.js';
+import { allFinite, everywhere, frobenius, H, productOf, solve, sparseOf, W, warningsOf } from '../support.js';
+
+const R = p.data('X', ['n', 'm'], { nonnegative: true, missing: true });
+const squared = p.sumSquares(R.minus(W.matmul(H)));
+const holed = [
+  [1, Number.NaN],
+  [2, 4],
+];
+const ratings = sparseOf([
+  [1, 0],
+  [2, 4],
+]);
+
+describe.each(everywhere)('%s on %s', (solver, backend) => {
+  const run = (loss, X, options) => solve(loss, { X, k: 1 }, { solver, backend, ...options });
+
+  it('fills in a NaN, and a cell that a sparse matrix does not store', async () => {
+    for (const X of [holed, ratings]) expect(productOf(await run(squared, X))[0][1]).toBeNear(2, 1e-2);
+  });
+
+  it.skipIf(solver === 'hals')('fills in under KL', async () => {
+    for (const X of [holed, ratings]) expect(productOf(await run(p.kl(R, W.matmul(H)), X))[0][1]).toBeNear(2, 1e-2);
+  });
+
+  it('warns of a row with nothing observed, and keeps it finite', async () => {
+    const result = await run(squared, [...holed, [Number.NaN, Number.NaN]], { maxIterations: 20 });
+    expect(allFinite(result)).toBe(true);
+    expect(warningsOf(result)).toMatch(/X has nothing observed in row 2/);
+  });
+
+  it('takes the zeros of sparse data as zeros by default', async () => {
+    expect((await run(frobenius, ratings)).objective).toBeNear((21 - Math.sqrt(377)) / 2, 1e-4);
+  });
+});
