@@ -12,6 +12,7 @@ export type ErrorCode =
   | 'backend'
   | 'file'
   | 'limit'
+  | 'law'
   | 'unsupported';
 
 /** Every error that Partwise raises. The message names the term, the rule broken, what was seen and a way forward. */

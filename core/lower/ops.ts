@@ -58,6 +58,8 @@ export type Op = Instruction & {
   /** Nothing for a number. */
   readonly shape?: Shape;
   readonly inputs: readonly Op[];
+  /** In a sharded program: the op contracts the cut dimension, so the pieces' results must be combined. */
+  readonly partial?: boolean;
   /** The assignable slots that the value depends on. With none it is a constant, and computed once. */
   readonly slots: readonly Op[];
 };

@@ -4,6 +4,7 @@ import { SparseMatrix } from '../data/sparse.js';
 import { sizeFrom } from '../language/dimensions.js';
 import type { Leaf, Node } from '../language/node.js';
 import type { Extent } from '../lower/layout.js';
+import type { Op, OpOf, Sparsity } from '../lower/ops.js';
 
 const zeroMissing = (value: number): number => (Number.isNaN(value) ? 0 : value);
 const markObserved = (value: number): number => (Number.isNaN(value) ? 0 : 1);
@@ -66,9 +67,14 @@ export class Bindings implements Extent {
     return toDense(this.constant(node));
   }
 
-  /** The values of one sparse constant at the stored cells of another. */
-  valuesOn(node: Node, positions: Node): Float64Array {
-    const [matrix, pattern] = [this.constant(node), this.constant(positions)] as SparseMatrix[];
+  patternOf({ source }: Sparsity): SparseMatrix {
+    return this.constant(source) as SparseMatrix;
+  }
+
+  /** The cells of a dense constant, or those of a sparse one at the stored cells of a pattern. */
+  valuesOf(op: Op): Float64Array {
+    if (op.kind !== 'stored') return this.dense((op as OpOf<'slot'>).source).data;
+    const [matrix, pattern] = [this.constant(op.source) as SparseMatrix, this.patternOf(op.sparsity)];
     return matrix.columnIndices === pattern.columnIndices
       ? matrix.values
       : pattern.mapStored((_, i, j) => matrix.get(i, j)).values;

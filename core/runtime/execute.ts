@@ -1,10 +1,10 @@
 import { DenseMatrix, transposeInto } from '../data/dense.js';
 import { isAllFinite } from '../data/matrix.js';
-import type { SparseMatrix } from '../data/sparse.js';
+import type { CompressedRows } from '../data/sparse.js';
 import { type BinaryOperation, binaryOperations, type UnaryOperation, unaryOperations } from '../lower/entrywise.js';
 import { cellsOf, type Fused, type Op, type OpOf, type Sparsity } from '../lower/ops.js';
-import type { Bindings } from './bindings.js';
 import type { Buffer, ChainCall, Engine, Pattern } from './engine.js';
+import type { Exchange } from './exchange.js';
 
 /** What the runtime keeps for one op. */
 export interface Register {
@@ -23,6 +23,15 @@ const scalarFunctions: Record<UnaryOperation | BinaryOperation, (...values: numb
   ...binaryOperations,
 };
 
+/** Where the values of constants come from. */
+export interface Constants {
+  /** For a `slot` that holds data or a parameter, or for `stored` values. */
+  valuesOf(op: Op): ArrayLike<number>;
+  patternOf(sparsity: Sparsity): Omit<CompressedRows, 'values'>;
+}
+
+export const epsilonOf = (engine: Engine): number => (engine.bytesPerValue === 4 ? 2 ** -24 : 2 ** -53);
+
 /** Runs single ops on an engine. */
 export class Executor {
   /** The rounding unit of the engine. */
@@ -31,14 +40,15 @@ export class Executor {
 
   constructor(
     readonly engine: Engine,
-    private readonly bindings: Bindings,
+    private readonly constants: Constants,
+    private readonly exchange?: Exchange,
   ) {
-    this.epsilon = engine.bytesPerValue === 4 ? 2 ** -24 : 2 ** -53;
+    this.epsilon = epsilonOf(engine);
   }
 
-  private pattern({ source }: Sparsity): Pattern {
-    if (!this.patterns.has(source))
-      this.patterns.set(source, this.engine.pattern(this.bindings.constant(source) as SparseMatrix));
+  private pattern(sparsity: Sparsity): Pattern {
+    const { source } = sparsity;
+    if (!this.patterns.has(source)) this.patterns.set(source, this.engine.pattern(this.constants.patternOf(sparsity)));
     return this.patterns.get(source) as Pattern;
   }
 
@@ -58,11 +68,9 @@ export class Executor {
     const [a, b, c] = inputs.map((input) => input.buffer);
     switch (op.kind) {
       case 'slot':
-        if (op.shape) engine.write(out.buffer, this.bindings.dense(op.source).data);
-        else out.number = this.bindings.dense(op.source).data[0];
-        break;
       case 'stored':
-        engine.write(out.buffer, this.bindings.valuesOn(op.source, op.sparsity.source));
+        if (op.shape) engine.write(out.buffer, this.constants.valuesOf(op));
+        else out.number = this.constants.valuesOf(op)[0];
         break;
       case 'number':
         out.number = op.value;
@@ -118,21 +126,36 @@ export class Executor {
         });
         break;
       }
-      case 'call': {
-        const matrices = op.inputs.map((input, index) => this.download(input, inputs[index]));
-        // A routine never sees a value that is not finite; the fit reports it, with the term that it reaches.
-        const result = matrices.every(isAllFinite) ? op.routine.run(matrices, this.epsilon) : Number.NaN;
-        if (op.shape)
-          engine.write(
-            out.buffer,
-            typeof result === 'number' ? new Float64Array(cellsOf(op)).fill(result) : result.data,
-          );
-        else this.setNumber(out, typeof result === 'number' ? result : result.data[0]);
+      case 'call':
+        this.call(op, out, inputs);
         break;
-      }
       default:
         op satisfies never;
     }
+    if (this.exchange && (op.partial || op.kind === 'call')) this.combine(op, out, this.exchange);
+  }
+
+  /** Only the first piece has the routine. The others add zeros to its result. */
+  private call(op: OpOf<'call'>, out: Register, inputs: readonly Register[]): void {
+    const matrices = op.inputs.map((input, index) => this.download(input, inputs[index]));
+    // A routine never sees a value that is not finite; the fit reports it, with the term that it reaches.
+    const result = this.exchange?.rank
+      ? 0
+      : matrices.every(isAllFinite)
+        ? op.routine.run(matrices, this.epsilon)
+        : Number.NaN;
+    if (op.shape)
+      this.engine.write(
+        out.buffer,
+        typeof result === 'number' ? new Float64Array(cellsOf(op)).fill(result) : result.data,
+      );
+    else this.setNumber(out, typeof result === 'number' ? result : result.data[0]);
+  }
+
+  private combine(op: Op, out: Register, exchange: Exchange): void {
+    const reduction = op.kind === 'reduce' && op.reduction === 'largest' ? 'largest' : 'total';
+    if (op.shape) this.engine.write(out.buffer, exchange.allReduce(this.engine.read(out.buffer), reduction));
+    else this.setNumber(out, exchange.allReduce(Float64Array.of(out.number), reduction)[0]);
   }
 
   private setNumber(out: Register, value: number): void {

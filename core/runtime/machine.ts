@@ -9,19 +9,15 @@ import { Layout } from '../lower/layout.js';
 import { Lowering } from '../lower/lowering.js';
 import { editionOf, type Op, opsUnder, Program } from '../lower/ops.js';
 import type { Bindings } from './bindings.js';
-import type { Buffer, Engine } from './engine.js';
-import { Executor, type Register } from './execute.js';
+import type { Engine } from './engine.js';
+import { epsilonOf } from './execute.js';
+import { type Measurement, type Runner, Store } from './store.js';
+import { type Spread, spread } from './threads/spread.js';
 
 /** `target ← value`. Steps are lists of these. */
 export interface Assignment {
   readonly target: Slot;
   readonly value: Node;
-}
-
-/** A number with an estimate of its rounding error. */
-export interface Measurement {
-  readonly value: number;
-  readonly noise: number;
 }
 
 export const FAST: DirectLimits = { dense: 4096, sparse: 4096 };
@@ -39,22 +35,15 @@ export const formatBytes = (bytes: number): string =>
       ? `${(bytes / 1e6).toFixed(1)} MB`
       : `${Math.ceil(bytes / 1e3)} kB`;
 
-/**
- * Evaluates expressions on an engine. Every op keeps its value, and runs again only after a slot under it has changed,
- * so constants are computed once and blocks share their products with each other and with the objective.
- */
+/** Evaluates expressions and performs assignments: it lowers each on first use, and has a runner compute it. */
 export class Machine {
   readonly epsilon: number;
-  private readonly executor: Executor;
+  private runner: Runner;
+  private threads: Spread | undefined;
   private readonly fast: Lowering;
   private readonly asWritten: Lowering;
-  private readonly registers: Register[] = [];
   private readonly assignments = new Map<Assignment, [Op, Op]>();
-  private readonly slots = new Map<Slot, Op>();
-  /** For a sampled product, the fused op that computes it on the way. */
-  private readonly producers = new Map<Op, Op>();
   private readonly slack: number;
-  private versions = 0;
 
   constructor(
     readonly engine: Engine,
@@ -64,27 +53,49 @@ export class Machine {
     const [program, layout] = [new Program(), new Layout(bindings)];
     this.fast = new Lowering(program, layout, limits);
     this.asWritten = new Lowering(program, layout, AS_WRITTEN);
-    this.executor = new Executor(engine, bindings);
-    this.epsilon = this.executor.epsilon;
+    this.runner = new Store(engine, bindings);
+    this.epsilon = epsilonOf(engine);
     const isSmall = bindings.leaves.every(({ dims }) => layout.cells(dims) <= SMALL_PROBLEM);
     this.slack = isSmall ? SMALL_SLACK : Math.min(STEERING_SLACK / this.epsilon, 1e7);
-    this.set(EPSILON, this.epsilon);
-    this.set(NEGLIGIBLE, engine.bytesPerValue === 4 ? 2 ** -50 : 2 ** -70);
-    this.set(TINY, engine.bytesPerValue === 4 ? 2 ** -100 : 2 ** -900);
+    this.describeBackend();
   }
 
-  /** Lowers what one iteration does, in order, so that each product is planned around those before it. */
-  prepare(work: readonly (Assignment | Node)[]): void {
+  private describeBackend(): void {
+    const isSingle = this.engine.bytesPerValue === 4;
+    this.set(EPSILON, this.epsilon);
+    this.set(NEGLIGIBLE, isSingle ? 2 ** -50 : 2 ** -70);
+    this.set(TINY, isSingle ? 2 ** -100 : 2 ** -900);
+  }
+
+  /**
+   * Lowers what one iteration does, in order, so that each product is planned around those before it, and spreads it
+   * over threads. `occasional` is what else will be asked for. It must come before any slot is written.
+   */
+  async prepare(
+    work: readonly (Assignment | Node)[],
+    occasional: readonly Node[],
+    threads: number | undefined,
+  ): Promise<void> {
     const ops = opsUnder(work.flatMap((item) => ('target' in item ? this.lowered(item) : [this.fast.lower(item)])));
-    for (const op of ops) if (op.kind === 'quotientProduct') this.producers.set(op.sampled, op);
+    const others = (): Op[] => opsUnder(occasional.map((node) => this.fast.lower(node)));
+    this.threads = await spread(this.engine, this.bindings, ops, others, threads);
+    if (this.threads) {
+      this.runner = this.threads.team;
+      this.describeBackend();
+    }
     this.checkRoom(ops);
+    for (const op of ops) this.runner.fuse(op);
+  }
+
+  /** Frees the engine and the threads. */
+  close(): void {
+    this.threads?.dismiss();
+    this.engine.dispose();
   }
 
   private missingBytes(ops: readonly Op[]): number {
-    return bytesOf(
-      ops.filter((op) => !this.registers[op.id]),
-      this.engine.bytesPerValue,
-    );
+    const missing = ops.filter((op) => !this.runner.holds(op));
+    return bytesOf(this.threads ? missing.map(this.threads.local) : missing, this.engine.bytesPerValue);
   }
 
   private checkRoom(ops: readonly Op[]): void {
@@ -102,53 +113,9 @@ export class Machine {
   }
 
   private lowered(assignment: Assignment): [Op, Op] {
-    if (!this.assignments.has(assignment))
-      this.assignments.set(assignment, this.fast.lowerAssignment(assignment.target, assignment.value));
-    this.slotOf(assignment.target);
-    return this.assignments.get(assignment) as [Op, Op];
-  }
-
-  private slotOf(slot: Slot): Op {
-    if (!this.slots.has(slot)) this.slots.set(slot, this.fast.lower(slot));
-    return this.slots.get(slot) as Op;
-  }
-
-  private registerOf(op: Op): Register {
-    let register = this.registers[op.id];
-    if (!register) {
-      const buffer = op.shape
-        ? this.engine.allocate(op.shape.rows, op.shape.columns)
-        : (undefined as unknown as Buffer);
-      register = { buffer, number: 0, noise: 0, version: 0, seen: undefined };
-      this.registers[op.id] = register;
-      if (op.shape && op.slots[0] === op) this.engine.write(buffer, new Float32Array(op.shape.rows * op.shape.columns));
-    }
-    return register;
-  }
-
-  private stamp(op: Op): void {
-    this.registers[op.id].seen = op.slots.map((slot) => this.registerOf(slot).version);
-  }
-
-  private evaluate(op: Op): Register {
-    const register = this.registerOf(op);
-    const { seen } = register;
-    if (
-      op.slots[0] === op ||
-      (seen && op.slots.every((slot, index) => this.registers[slot.id].version === seen[index]))
-    )
-      return register;
-    const runs = this.producers.get(op) ?? op;
-    const second = runs.kind === 'quotientProduct' ? runs.sampled : undefined;
-    this.executor.run(
-      runs,
-      this.registerOf(runs),
-      runs.inputs.map((input) => this.evaluate(input)),
-      second && this.registerOf(second),
-    );
-    this.stamp(runs);
-    if (second) this.stamp(second);
-    return register;
+    const ops = this.assignments.get(assignment) ?? this.fast.lowerAssignment(assignment.target, assignment.value);
+    this.assignments.set(assignment, ops);
+    return ops;
   }
 
   /**
@@ -156,13 +123,12 @@ export class Machine {
    * Then it comes from the differences as they are written, if there is room for them.
    */
   measure(scalar: Node, slack = this.slack): Measurement {
-    let register = this.evaluate(this.fast.lower(scalar));
-    if (register.noise > slack * this.epsilon * Math.abs(register.number)) {
-      const op = this.asWritten.lower(scalar);
-      if (this.registers[op.id] || this.missingBytes(opsUnder([op])) < this.engine.available() / 2)
-        register = this.evaluate(op);
-    }
-    return { value: register.number, noise: register.noise };
+    const quick = this.runner.measure(this.fast.lower(scalar));
+    if (!(quick.noise > slack * this.epsilon * Math.abs(quick.value))) return quick;
+    const op = this.asWritten.lower(scalar);
+    const isPossible = (ops: Op[]): boolean =>
+      this.missingBytes(ops) < this.engine.available() / 2 && (this.threads?.takes(ops) ?? true);
+    return this.runner.holds(op) || isPossible(opsUnder([op])) ? this.runner.measure(op) : quick;
   }
 
   /** A scalar to report: as accurate as the backend allows. */
@@ -171,53 +137,30 @@ export class Machine {
   }
 
   number(scalar: Node): number {
-    return this.evaluate(this.fast.lower(scalar)).number;
+    return this.runner.measure(this.fast.lower(scalar)).value;
   }
 
   matrix(node: Node): DenseMatrix {
     const op = this.fast.lower(node);
-    if (!this.registers[op.id]) this.checkRoom(opsUnder([op]));
-    const stored = this.executor.download(op, this.evaluate(op));
+    if (!this.runner.holds(op)) this.checkRoom(opsUnder([op]));
+    const stored = this.runner.download(op);
     return op.shape && this.fast.layout.flips(node.dims) ? stored.transpose() : stored;
   }
 
   set(slot: Slot, value: DenseMatrix | number): void {
-    const op = this.slotOf(slot);
-    const register = this.registerOf(op);
-    register.version = ++this.versions;
-    if (!op.shape) register.number = typeof value === 'number' ? value : value.data[0];
-    else if (typeof value === 'number')
-      this.engine.write(register.buffer, new Float64Array(op.shape.rows * op.shape.columns).fill(value));
-    else this.engine.write(register.buffer, (this.fast.layout.flips(slot.dims) ? value.transpose() : value).data);
+    const stored =
+      typeof value === 'number' ? value : (this.fast.layout.flips(slot.dims) ? value.transpose() : value).data;
+    this.runner.write(this.fast.lower(slot), stored);
   }
 
   replaceGraph(graph: MovingGraph, matrix: SparseMatrix): void {
     this.bindings.replace(graph, matrix);
-    this.executor.forget(graph);
+    this.runner.forget(graph);
     this.set(editionOf(graph), 0);
   }
 
   /** Performs assignments one after the other. */
   run(...assignments: readonly Assignment[]): void {
-    for (const assignment of assignments) {
-      const [slot, op] = this.assignments.get(assignment) ?? this.lowered(assignment);
-      if (slot === op) continue;
-      const [target, source] = [this.registerOf(slot), this.evaluate(op)];
-      const isCopy = op.slots[0] === op;
-      if (!slot.shape) target.number = source.number;
-      else if (isCopy || !op.slots.includes(slot)) this.engine.copy(target.buffer, source.buffer);
-      else {
-        // The op is about to go stale, so its buffer can be taken.
-        [target.buffer, source.buffer] = [source.buffer, target.buffer];
-        source.seen = undefined;
-      }
-      // A copy keeps its version, so that going back to a saved value finds what was computed from it.
-      target.version = isCopy ? source.version : ++this.versions;
-    }
-  }
-
-  /** Every slot that has been written. */
-  written(): Slot[] {
-    return [...this.slots].filter(([, op]) => this.registers[op.id]?.version > 0).map(([slot]) => slot);
+    for (const assignment of assignments) this.runner.assign(...this.lowered(assignment));
   }
 }

@@ -35,11 +35,11 @@ export async function withMachine<Result>(
   bindings: Bindings,
   work: (machine: Machine) => Result | Promise<Result>,
 ): Promise<Result> {
-  const engine = await openEngine(backend);
+  const machine = new Machine(await openEngine(backend), bindings);
   try {
-    return await work(new Machine(engine, bindings));
+    return await work(machine);
   } finally {
-    engine.dispose();
+    machine.close();
   }
 }
 

@@ -20,6 +20,8 @@ const IMBALANCE = 5;
 /** On a problem that is not convex, the least penalty grows by this factor while the primal residual is stuck, and shrinks while that is far ahead. */
 const GROWTH = 1.03;
 const CHECK_EVERY = 5;
+/** A primal residual that stays above this means oscillation, whatever the dual one is. */
+const FAR_OFF = 0.02;
 
 /** The constraint left = right, enforced by the augmented Lagrangian ρ/2 ‖left − right + U‖². */
 export interface Coupling extends Action {
@@ -96,10 +98,10 @@ export function couple(
     run: (machine) => {
       machine.run(measureGap, ascend);
       const [missed, moved, pull, size] = norms.map((norm) => machine.number(norm));
-      const drift = Math.max(
-        0,
-        ...watched.map((watch) => ratio(machine.number(watch.change), machine.number(watch.size))),
+      const [travel, length] = (['change', 'size'] as const).map((part) =>
+        watched.reduce((sum, watch) => sum + machine.number(watch[part]), 0),
       );
+      const drift = ratio(travel, length);
       machine.run(remember, ...watched.map(({ note }) => note));
       machine.set(primal, ratio(missed, Math.max(size, pull)));
       machine.set(
@@ -120,7 +122,7 @@ export function couple(
           count >= 4 * CHECK_EVERY &&
           p > 0.9 * machine.number(earlier) &&
           p > 100 * machine.epsilon &&
-          IMBALANCE * IMBALANCE * p > d;
+          (p > FAR_OFF || IMBALANCE ** 2 * p > d);
         if (isStuck) machine.set(least, Math.max(machine.number(least), present) * GROWTH ** CHECK_EVERY);
         else if (d > IMBALANCE ** 3 * p) machine.set(least, machine.number(least) / GROWTH ** CHECK_EVERY);
         machine.set(earlier, p);

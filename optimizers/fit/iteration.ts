@@ -1,7 +1,8 @@
 import { add, multiply, state, subtract } from '../../core/language/algebra/index.js';
 import type { Node, Slot } from '../../core/language/node.js';
 import type { Bindings } from '../../core/runtime/bindings.js';
-import type { Assignment, Machine, Measurement } from '../../core/runtime/machine.js';
+import type { Assignment, Machine } from '../../core/runtime/machine.js';
+import type { Measurement } from '../../core/runtime/store.js';
 import { extrapolates, isStep, type Schedule, stepsOf } from '../compile/schedule.js';
 import { type Action, assign, type Step, scratch, totalOf } from '../step.js';
 

@@ -15,6 +15,8 @@ export interface FitOptions {
   readonly tolerance?: number;
   /** `'wasm'` by default. */
   readonly backend?: Backend;
+  /** How many threads share each iteration, in Node on `'wasm'` and `'float64'`. By default as many as pay. */
+  readonly threads?: number;
   /** Ends the fit early. It then returns what it has, with the stop reason `'aborted'`. */
   readonly signal?: AbortSignal;
   /** Called after each iteration. */
@@ -29,6 +31,7 @@ export const fitOptionNames = [
   'maxIterations',
   'tolerance',
   'backend',
+  'threads',
   'signal',
   'onProgress',
   'progressBar',
@@ -51,6 +54,7 @@ export function readFitOptions(options: FitOptions): Settings {
   return {
     ...options,
     seed: checkInteger('The seed', options.seed ?? 0, 0),
+    threads: options.threads === undefined ? undefined : checkInteger('threads', options.threads, 1),
     init: options.init ?? 'random',
     maxIterations: checkInteger('maxIterations', options.maxIterations ?? 1000, 0),
     tolerance: checkNumber('The tolerance', options.tolerance ?? 1e-6, 'nonnegative'),

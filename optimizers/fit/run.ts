@@ -1,13 +1,14 @@
 import { isAllFinite } from '../../core/data/matrix.js';
 import { progressBar } from '../../core/display/progress.js';
 import { PartwiseError } from '../../core/errors.js';
-import type { Slot } from '../../core/language/node.js';
+import { isScalar, type Slot } from '../../core/language/node.js';
 import { bind, type Values } from '../../core/runtime/bind.js';
 import type { Machine } from '../../core/runtime/machine.js';
 import { rebuildGraphs } from '../../core/runtime/moving-graphs.js';
 import { checkDomains, chooseBackend, withMachine } from '../../core/runtime/session.js';
 import { type Schedule, stepsOf } from '../compile/schedule.js';
 import type { Plan } from '../plan.js';
+import { fixedNodes } from '../projection.js';
 import { givenStarts, placeStart } from '../starts/index.js';
 import { totalOf } from '../step.js';
 import { DivergenceError } from './divergence.js';
@@ -99,7 +100,11 @@ export async function runFit(plan: Plan, values: Values, options: FitOptions): P
   const schedule = withSizes(plan.schedule, bindings);
   const iteration = iterationOf(schedule);
   return withMachine(backend, bindings, async (machine) => {
-    machine.prepare(iteration.work);
+    await machine.prepare(
+      iteration.work,
+      [...roots.filter(isScalar), ...variables.flatMap(fixedNodes)],
+      settings.threads,
+    );
     checkDomains(machine, roots);
     warnings.push(...dataWarnings(schedule, bindings), ...placeStart(schedule, machine, settings, given));
     rebuildGraphs(machine);

@@ -16,7 +16,7 @@ export interface ModelRun {
   /** The distinct labels, sorted. */
   readonly classes: readonly (number | string)[];
   /** What to pass on to an earlier stage's `fit`. */
-  readonly options: Pick<FitOptions, 'backend' | 'signal' | 'progressBar'> & { readonly seed: number };
+  readonly options: Pick<FitOptions, 'backend' | 'threads' | 'signal' | 'progressBar'> & { readonly seed: number };
   /** A seeded random matrix, by default on (0, 1). Each call draws another. */
   uniform(rows: number, columns: number, low?: number, high?: number): DenseMatrix;
 }

@@ -118,9 +118,13 @@ export class Model<Input = MatrixLike> {
       ...model.declaration.defaults,
       ...Object.fromEntries(Object.entries(fitOptions).filter(([, value]) => value !== undefined)),
     } as FitOptions;
-    const { seed, backend, signal, progressBar } = readFitOptions(settings);
+    const { seed, backend, threads, signal, progressBar } = readFitOptions(settings);
     const classes = readLabels(this.name, this.recipe.definition.labels, labels, viewsOf(input)[0].rows);
-    const run: ModelRun = { ...classes, options: { seed, backend, signal, progressBar }, uniform: uniformSource(seed) };
+    const run: ModelRun = {
+      ...classes,
+      options: { seed, backend, threads, signal, progressBar },
+      uniform: uniformSource(seed),
+    };
     const prepared = await model.declaration.prepare(input as never, run);
     const { leaves, roots } = model.problem;
     const known = [

@@ -1,6 +1,6 @@
 import { PartwiseError } from '../../errors.js';
+import { nodeModule } from '../../node.js';
 import { checkLimit } from './limits.js';
-import { nodeModule } from './node.js';
 
 export type FileSystem = typeof import('node:fs/promises');
 

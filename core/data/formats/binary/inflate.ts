@@ -1,7 +1,7 @@
 import { PartwiseError } from '../../../errors.js';
+import { nodeModule } from '../../../node.js';
 import { plainBytes } from '../disk.js';
 import { checkLimit, damaged, limits, overLimit } from '../limits.js';
-import { nodeModule } from '../node.js';
 import { joinBytes } from './bytes.js';
 
 type Wrapper = 'gzip' | 'deflate' | 'deflate-raw';

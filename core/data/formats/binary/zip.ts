@@ -1,6 +1,6 @@
 import { PartwiseError } from '../../../errors.js';
+import { nodeModule } from '../../../node.js';
 import { checkLimit, damaged } from '../limits.js';
-import { nodeModule } from '../node.js';
 import { hasSignature, take, unsignedAt, utf8 } from './bytes.js';
 import { inflate } from './inflate.js';
 

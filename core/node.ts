@@ -1,6 +1,8 @@
 interface NodeModules {
   'fs/promises': typeof import('node:fs/promises');
+  os: typeof import('node:os');
   url: typeof import('node:url');
+  worker_threads: typeof import('node:worker_threads');
   zlib: typeof import('node:zlib');
 }
 

@@ -1,0 +1,130 @@
+import type { DenseMatrix } from '../data/dense.js';
+import type { Op } from '../lower/ops.js';
+import type { Buffer, Engine } from './engine.js';
+import type { Exchange } from './exchange.js';
+import { type Constants, Executor, type Register } from './execute.js';
+
+/** A number with an estimate of its rounding error. */
+export interface Measurement {
+  readonly value: number;
+  readonly noise: number;
+}
+
+/** Holds the values of a program's ops, in one engine or spread over several. */
+export interface Runner {
+  /** Has the op been given memory? */
+  holds(op: Op): boolean;
+  /** Announces that a fused op computes another on the way. */
+  fuse(op: Op): void;
+  measure(op: Op): Measurement;
+  download(op: Op): DenseMatrix;
+  write(slot: Op, values: Float64Array | number): void;
+  assign(slot: Op, op: Op): void;
+  /** Drops the pattern of a sparse matrix whose cells have changed. */
+  forget(source: unknown): void;
+}
+
+/**
+ * A runner on one engine. Every op keeps its value, and runs again only after a slot under it has changed,
+ * so constants are computed once and blocks share their products with each other and with the objective.
+ */
+export class Store implements Runner {
+  private readonly executor: Executor;
+  private readonly registers: Register[] = [];
+  /** For a sampled product, the fused op that computes it on the way. */
+  private readonly producers = new Map<Op, Op>();
+  private versions = 0;
+
+  constructor(
+    private readonly engine: Engine,
+    constants: Constants,
+    exchange?: Exchange,
+  ) {
+    this.executor = new Executor(engine, constants, exchange);
+  }
+
+  holds(op: Op): boolean {
+    return this.registers[op.id] !== undefined;
+  }
+
+  fuse(op: Op): void {
+    if (op.kind === 'quotientProduct') this.producers.set(op.sampled, op);
+  }
+
+  private registerOf(op: Op): Register {
+    let register = this.registers[op.id];
+    if (!register) {
+      const buffer = (op.shape && this.engine.allocate(op.shape.rows, op.shape.columns)) as Buffer;
+      register = { buffer, number: 0, noise: 0, version: 0, seen: undefined };
+      this.registers[op.id] = register;
+      if (op.shape && op.slots[0] === op) this.fill(buffer, 0);
+    }
+    return register;
+  }
+
+  private fill(buffer: Buffer, value: number): void {
+    this.engine.map(buffer, { chain: FILL, rows: buffer.rows, columns: buffer.columns, inputs: [], scalars: [value] });
+  }
+
+  private stamp(op: Op): void {
+    this.registers[op.id].seen = op.slots.map((slot) => this.registerOf(slot).version);
+  }
+
+  isFresh(op: Op): boolean {
+    const { seen } = this.registerOf(op);
+    return (
+      op.slots[0] === op ||
+      (seen !== undefined && op.slots.every((slot, index) => this.registers[slot.id].version === seen[index]))
+    );
+  }
+
+  private evaluate(op: Op): Register {
+    if (this.isFresh(op)) return this.registers[op.id];
+    const runs = this.producers.get(op) ?? op;
+    const second = runs.kind === 'quotientProduct' ? runs.sampled : undefined;
+    const inputs = runs.inputs.map((input) => this.evaluate(input));
+    this.executor.run(runs, this.registerOf(runs), inputs, second && this.registerOf(second));
+    this.stamp(runs);
+    if (second) this.stamp(second);
+    return this.registers[op.id];
+  }
+
+  measure(op: Op): Measurement {
+    const { number, noise } = this.evaluate(op);
+    return { value: number, noise };
+  }
+
+  download(op: Op): DenseMatrix {
+    return this.executor.download(op, this.evaluate(op));
+  }
+
+  write(slot: Op, values: ArrayLike<number> | number): void {
+    const register = this.registerOf(slot);
+    register.version = ++this.versions;
+    if (!slot.shape) register.number = typeof values === 'number' ? values : values[0];
+    else if (typeof values === 'number') this.fill(register.buffer, values);
+    else this.engine.write(register.buffer, values);
+  }
+
+  assign(slot: Op, op: Op): void {
+    if (slot === op) return;
+    const [target, source] = [this.registerOf(slot), this.evaluate(op)];
+    const isCopy = op.slots[0] === op;
+    if (isCopy && target.version === source.version) return;
+    if (!slot.shape) target.number = source.number;
+    else if (isCopy || !op.slots.includes(slot)) this.engine.copy(target.buffer, source.buffer);
+    else {
+      // The op is about to go stale, so its buffer can be taken.
+      [target.buffer, source.buffer] = [source.buffer, target.buffer];
+      source.seen = undefined;
+    }
+    // A copy keeps its version, so that going back to a saved value finds what was computed from it.
+    target.version = isCopy ? source.version : ++this.versions;
+  }
+
+  forget(source: unknown): void {
+    this.executor.forget(source);
+  }
+}
+
+const FILL = [{ op: 'scalar', index: 0 }] as const;

@@ -1,0 +1,77 @@
+// The entry point of a worker thread. It repeats the main thread's calls on its own piece of the data.
+import { type MessagePort, parentPort, receiveMessageOnPort } from 'node:worker_threads';
+import { PartwiseError } from '../../errors.js';
+import type { Op } from '../../lower/ops.js';
+import type { Engine } from '../engine.js';
+import { openEngine } from '../engines/index.js';
+import type { Constants } from '../execute.js';
+import { Store } from '../store.js';
+import type { Command, Definition, Lease, Reply } from './protocol.js';
+import { Broken, COMMANDS, SharedMemory } from './shared-memory.js';
+
+/** Hands a value over once, so that the worker does not keep a second copy of what its engine holds. */
+function take<Key, Value>(from: Map<Key, Value>, key: Key): Value {
+  const value = from.get(key) as Value;
+  from.delete(key);
+  return value;
+}
+
+function serve(engine: Engine, exchange: SharedMemory, port: MessagePort): void {
+  const ops: Op[] = [];
+  const [values, patterns] = [
+    new Map<number, ArrayLike<number>>(),
+    new Map<unknown, NonNullable<Definition['pattern']>>(),
+  ];
+  const constants: Constants = {
+    valuesOf: (op) => take(values, op.id),
+    patternOf: ({ source }) => take(patterns, source),
+  };
+  const store = new Store(engine, constants, exchange);
+  const define = (definitions: readonly Definition[]): void => {
+    for (const { fields } of definitions) ops[fields.id] = fields as Op;
+    for (const definition of definitions) {
+      const op = ops[definition.fields.id];
+      const [inputs, slots] = [definition.inputs, definition.slots].map((ids) => ids.map((id) => ops[id]));
+      Object.assign(
+        op,
+        { inputs, slots },
+        definition.sampled === undefined ? {} : { sampled: ops[definition.sampled] },
+      );
+      if (definition.values) values.set(op.id, definition.values);
+      if (definition.pattern && 'sparsity' in op) patterns.set(op.sparsity.source, definition.pattern);
+    }
+  };
+  for (let served = 1; ; served++) {
+    exchange.waitFor(COMMANDS, served, Infinity);
+    const command = receiveMessageOnPort(port)?.message as Command;
+    if (command[0] === 'define') define(command[1]);
+    else if (command[0] === 'write') store.write(ops[command[1]], command[2]);
+    else if (command[0] === 'assign') store.assign(ops[command[1]], ops[command[2]]);
+    else if (command[0] !== 'download') store[command[0]](ops[command[1]]);
+    else {
+      const { data } = store.download(ops[command[1]]);
+      port.postMessage({ values: data } satisfies Reply, [data.buffer as ArrayBuffer]);
+      exchange.barrier();
+    }
+  }
+}
+
+parentPort?.on('message', async ({ backend, rank, size, memory, port }: Lease) => {
+  const exchange = new SharedMemory(memory, rank, size);
+  let engine: Engine | undefined;
+  try {
+    engine = await openEngine(backend);
+    parentPort?.postMessage('ready');
+    serve(engine, exchange, port);
+  } catch (error) {
+    const reply: Reply = {
+      code: error instanceof PartwiseError ? error.code : 'backend',
+      message: String((error as Error).message),
+    };
+    if (!(error instanceof Broken)) port.postMessage(reply);
+    if (!engine) parentPort?.postMessage('ready');
+    exchange.break();
+  } finally {
+    engine?.dispose();
+  }
+});
