@@ -24,6 +24,16 @@ const { Y, B, M, C } = values;
 const minus = (a, b) => zip(a, b, (x, y) => x - y);
 const laplacian = build(6, 6, (i, j) => 2 * (i === j) - values.A.get(i, j));
 
+const twoSided = "sumSquares(Y - V*B) + sumSquares(M'*V)";
+
+it.each([
+  [twoSided, 'sylvester('],
+  ['sumSquares(Y - V*B) + smoothness(V, A)', 'conjugate gradients'],
+])('solves %s by %s', (text, method) => {
+  const objective = p.formula(text, { ...scope, V: p.variable('V', ['n', 'k']) });
+  expect(p.compile(p.minimize(objective)).explain()).toContain(method);
+});
+
 describe.each(backends)('an exact step on %s', (backend) => {
   const rounding = backend === 'float64' ? 1e-9 : 1e-4;
 
@@ -43,8 +53,8 @@ describe.each(backends)('an exact step on %s', (backend) => {
   });
 
   it('solves a Sylvester equation', async () => {
-    const V = await step('sumSquares(Y - V*B) + smoothness(V, A)');
-    expect(matmul(minus(Y, matmul(V, B)), transpose(B))).toBeNear(matmul(laplacian, V), rounding);
+    const V = await step(twoSided);
+    expect(matmul(minus(Y, matmul(V, B)), transpose(B))).toBeNear(matmul(M, matmul(transpose(M), V)), rounding);
   });
 
   it('solves weighted least squares by conjugate gradients', async () => {
