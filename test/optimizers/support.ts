@@ -21,8 +21,16 @@ export const everywhere = solvers
   .flatMap((solver) => backends.map((backend) => [solver, backend]))
   .filter(([solver, backend]) => isExhaustive || solver === 'auto' || backend === 'wasm');
 
-export const solve = (terms, values, { solver, order, ...options } = {}) =>
-  p.compile(terms instanceof p.Problem ? terms : p.minimize(...[terms].flat()), { solver, order }).fit(values, options);
+const plans = new WeakMap();
+
+/** Compiles and fits. The plans of a single term are kept, since most tests share theirs. */
+export function solve(terms, values, { solver, order, ...options } = {}) {
+  const known = plans.get(terms) ?? {};
+  const key = JSON.stringify([solver, order]);
+  known[key] ??= p.compile(terms instanceof p.Problem ? terms : p.minimize(...[terms].flat()), { solver, order });
+  plans.set(terms, known);
+  return known[key].fit(values, options);
+}
 
 export const planted = (n, m, k, seed = 1) => matmul(randomRows(n, k, seed, 0), randomRows(k, m, seed + 1, 0));
 export const productOf = ({ factors }) => matmul(factors.W.to2DArray(), factors.H.to2DArray());

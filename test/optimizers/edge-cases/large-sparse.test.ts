@@ -10,7 +10,7 @@ it.each([
   ['Frobenius', 'wasm', frobenius],
   ...(isExhaustive ? ['float64', 'cpu'] : []).map((backend) => ['Frobenius', backend, frobenius]),
   ['KL', 'wasm', divergence],
-  ['unobserved zeros', 'wasm', unobserved],
+  ...(isExhaustive ? [['unobserved zeros', 'wasm', unobserved]] : []),
 ])('fits 200 000 × 36 000 under %s on %s', async (_, backend, loss) => {
   const { history, factors } = await solve(loss, { X, k: 5 }, { backend, maxIterations: 1 });
   expect([factors.W.rows, factors.H.columns]).toEqual([200_000, 36_000]);
