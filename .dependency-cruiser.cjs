@@ -12,11 +12,10 @@ module.exports = {
     forbid('models-use-only-the-toolkit', { path: '^models/' }, { pathNot: '^(models/|toolkit\\.ts$)' }),
     forbid('passes-know-no-runtime', { path: '^core/(language|derive|lower)/' }, { path: '^core/runtime/' }),
     forbid('one-module-imports-tfjs', { pathNot: '^core/runtime/engines/tfjs\\.ts$' }, { path: tfjs }),
-    forbid('no-node-built-ins', { pathNot: '^core/data/formats/' }, { dependencyTypes: ['core'] }),
-    // A static import would break a browser bundle, so the readers name built-ins only as types.
+    // A static import would break a browser bundle, so only the worker's entry point has one.
     forbid(
-      'formats-load-built-ins-on-use',
-      { path: '^core/data/formats/' },
+      'built-ins-load-on-use',
+      { pathNot: '^core/runtime/threads/worker\\.ts$' },
       { dependencyTypes: ['core'], dependencyTypesNot: ['type-only', 'type-import'] },
     ),
     forbid('no-dev-dependencies', {}, { dependencyTypes: ['npm-dev', 'npm-no-pkg', 'npm-unknown'] }),

@@ -1,5 +1,5 @@
 /** The public surface without the catalogue. Models are written in this alone. */
-export type { OrderedPair, Pair, Weighting } from './core/atoms/arguments.js';
+export type { Divergence, OfSquare, Weighting } from './core/atoms/arguments.js';
 export * from './core/atoms/constraints/index.js';
 export * from './core/atoms/index.js';
 export { DenseMatrix, type MatrixNames } from './core/data/dense.js';

@@ -12,6 +12,7 @@ import {
   multiply,
   power,
   rewriter,
+  scale,
   square,
   substitute,
   subtract,
@@ -44,7 +45,10 @@ function anchoring(variable: Variable, anchor: Slot): (node: Node) => Node {
 interface Descent extends Pick<Action, 'lines' | 'work'> {
   readonly isQuadratic: boolean;
   begin(machine: Machine): void;
-  step(machine: Machine): boolean;
+  /** `slack` is the number of rounding errors by which a step may miss its quadratic bound. */
+  step(machine: Machine, slack: number): boolean;
+  /** For a quadratic, its value up to a constant, from the products that the slope holds. */
+  readonly value?: Node;
   /** A step that is `factor` times as long as the last, with no promise of descent. */
   leap(machine: Machine, factor: number): void;
 }
@@ -82,6 +86,10 @@ function descent(
     machine.set(curvature, safe);
   };
   if (form && form.pieces.length > 0) {
+    const hessian = addAll(
+      form.pieces.map(({ monomial }) => monomial),
+      variable.dims,
+    );
     const bound = assign(curvature, anchored(lipschitzBound(form.pieces, variable)));
     const step = (machine: Machine): boolean => {
       machine.run(remember, differentiate);
@@ -92,6 +100,7 @@ function descent(
     };
     return {
       isQuadratic: true,
+      value: anchored(subtract(scale(0.5, inner(variable, hessian)), inner(variable, form.linear))),
       lines: [bound, differentiate, move],
       work: [bound, remember, differentiate, move],
       begin: (machine) => machine.run(bound),
@@ -101,7 +110,7 @@ function descent(
   }
   const [value, change] = [anchored(smooth), subtract(variable, from)];
   const [rise, length] = [inner(slope, change), total(square(change))];
-  const step = (machine: Machine): boolean => {
+  const step = (machine: Machine, slack: number): boolean => {
     const before = machine.measure(value);
     if (!Number.isFinite(before.value)) return false;
     machine.run(remember, differentiate);
@@ -113,7 +122,7 @@ function descent(
       // A point outside the domain has the value ∞ or NaN, and fails this test.
       if (
         machine.measure(value).value <=
-        before.value + machine.number(rise) + (estimate / 2) * moved + INVISIBLE * before.noise
+        before.value + machine.number(rise) + (estimate / 2) * moved + slack * before.noise
       ) {
         // At a fixed point nothing stops the estimate from shrinking for ever.
         if (moved === 0) machine.set(curvature, Math.max(estimate, guess(machine)));
@@ -140,9 +149,8 @@ function descent(
 const scratchSigned = (name: string, variable: Variable): Slot => scratch(name, variable, [...variable.dims]);
 
 /** FISTA (Beck and Teboulle, 2009) with gradient restarts (O'Donoghue and Candès, 2015), checked against the objective. */
-function accelerated(block: Block, smooth: Node, prox: ProximalMap): Action {
+function accelerated(block: Block, smooth: Node, rough: readonly Node[], prox: ProximalMap): Action {
   const { variable } = block;
-  const objective = totalOf(block.terms);
   const [anchor, from, last, earlier] = [
     scratch(`${variable.name}₀`, variable),
     scratchSigned('Y', variable),
@@ -151,6 +159,7 @@ function accelerated(block: Block, smooth: Node, prox: ProximalMap): Action {
   ];
   const momentum = scratch('momentum', variable, SCALAR);
   const plain = descent(variable, smooth, prox, from, anchoring(variable, anchor));
+  const objective = plain.value ? add(plain.value, ...rough.map(anchoring(variable, anchor))) : totalOf(block.terms);
   const ahead = add(last, multiply(momentum, subtract(last, earlier)));
   const [begin, undo, back] = [assign(anchor, variable), assign(variable, anchor), assign(variable, last)];
   const advance = [assign(earlier, last), assign(last, variable)];
@@ -164,7 +173,7 @@ function accelerated(block: Block, smooth: Node, prox: ProximalMap): Action {
   const descend = (machine: Machine, steps: number): void => {
     machine.run(advance[1]);
     for (let [count, t, first] = [0, 1, 0]; count < steps; count++) {
-      if (!plain.step(machine)) {
+      if (!plain.step(machine, steps === 1 ? 1 : INVISIBLE)) {
         machine.run(back);
         if (t === 1) return;
         t = 1;
@@ -196,8 +205,9 @@ function accelerated(block: Block, smooth: Node, prox: ProximalMap): Action {
   return {
     lines: [...plain.lines, { remark, nodes: [from, variable] }],
     work: [
-      objective,
       begin,
+      ...plain.work,
+      objective,
       ...Array.from({ length: Math.ceil(most / 2) }, () => [
         ...plain.work,
         length,
@@ -208,10 +218,14 @@ function accelerated(block: Block, smooth: Node, prox: ProximalMap): Action {
       objective,
     ],
     run: (machine) => {
+      machine.run(begin);
       const before = machine.measure(objective);
       if (!attempt(machine, before.value + before.noise, most)) attempt(machine, before.value + before.noise, 1);
+      if (isConvexSet) return;
+      const reached = machine.measure(objective).value;
+      if (before.value - reached > STALLED * Math.abs(reached)) return;
+      machine.run(begin);
       const { value, noise } = machine.measure(objective);
-      if (isConvexSet || before.value - value > STALLED * Math.abs(value)) return;
       const notch = (machine.number(leaps) % LONGEST_LEAP) + 1;
       machine.set(leaps, notch);
       attempt(machine, value - noise, most, 2 ** notch);
@@ -229,7 +243,12 @@ export const gradient: Solver = (block) => {
   if (isLeft(prox)) return prox;
   const reason = 'steps that raise it are replaced by one without momentum';
   return right({
-    ...accelerated(block, totalOf(parts.right.smooth), prox.right),
+    ...accelerated(
+      block,
+      totalOf(parts.right.smooth),
+      parts.right.kinks.map((kink) => kink.value(kink.argument)),
+      prox.right,
+    ),
     variable,
     solver: 'gradient',
     guarantee: 'guarded',

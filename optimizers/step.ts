@@ -48,6 +48,8 @@ export interface Action {
   forSizes?(sizeOf: (dimension: string) => number): Action;
   start?(machine: Machine): void;
   run(machine: Machine): void;
+  /** Is it still so far from its constraint that extrapolation would only shake it? */
+  isFarOff?(machine: Machine): boolean;
   /** How far from settled it is, relatively. A fit converges only when this is small too. */
   residual?(machine: Machine): number;
 }

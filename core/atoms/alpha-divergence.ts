@@ -1,12 +1,12 @@
 import { defineAtom } from '../language/index.js';
-import { checkOrder, divergenceDomain, type OrderedPair, weightedSum } from './arguments.js';
+import { checkOrder, type Divergence, divergenceDomain, type OrderedPair, weightedSum } from './arguments.js';
 import { kl } from './kl.js';
 
 /**
  * Σ (αX + (1 − α)Y − Xᵅ Y¹⁻ᵅ)/(α(1 − α)). α = 1 is `kl(X, Y)`, 1/2 is Hellinger's and 0 is `kl(Y, X)`.
  * X must be positive for α ≤ 0.
  */
-export const alphaDivergence = defineAtom<OrderedPair>({
+export const alphaDivergence: Divergence<[order: number]> = defineAtom<OrderedPair>({
   name: 'alphaDivergence',
   formula: (X, Y, alpha, options) => {
     if (checkOrder(alpha) === 1) return kl(X, Y, options);

@@ -1,6 +1,16 @@
 import { checkChoice, checkNumber, checkOptions } from '../checks.js';
 import { PartwiseError } from '../errors.js';
-import { type Axis, type DomainRule, Expression, type Operand, observed, type Scalar, sum } from '../language/index.js';
+import {
+  type Axis,
+  type Broadcasts,
+  type DomainRule,
+  Expression,
+  type Matches,
+  type Operand,
+  observed,
+  type Scalar,
+  sum,
+} from '../language/index.js';
 
 /** The last argument of a loss. */
 export interface Weighting {
@@ -49,10 +59,25 @@ export function checkWidth(what: string, width: Operand): void {
   }
 }
 
-export function checkSquare(matrix: Expression): string {
+export function checkSquare(matrix: Expression, place = ''): string {
   if (matrix.dims[0] === matrix.dims[1]) return matrix.dims[0];
   throw new PartwiseError(
     'shape',
-    `${matrix} must be square, with one dimension twice, but is ${matrix.dims.join(' × ')}.`,
+    `${place}${matrix} must be square, with one dimension twice, but is ${matrix.dims.join(' × ')}.`,
   );
 }
+
+/** A divergence of a model from data of the same dimensions. `Order` holds its order, if it has one. */
+export type Divergence<Order extends number[] = []> = <
+  R extends string,
+  C extends string,
+  S extends string,
+  D extends string,
+>(
+  X: Expression<R, C>,
+  Y: Expression<S, D> & Broadcasts<R, S> & Broadcasts<C, D>,
+  ...rest: [...order: Order, options?: Weighting]
+) => Scalar;
+
+/** A term of one square matrix. */
+export type OfSquare = <R extends string, C extends string>(e: Expression<R, C> & Matches<R, C>) => Scalar;

@@ -1,5 +1,12 @@
 import { defineAtom } from '../language/index.js';
-import { checkOrder, divergenceDomain, type OrderedPair, weightedSum, weightsDomain } from './arguments.js';
+import {
+  checkOrder,
+  type Divergence,
+  divergenceDomain,
+  type OrderedPair,
+  weightedSum,
+  weightsDomain,
+} from './arguments.js';
 import { itakuraSaito } from './itakura-saito.js';
 import { kl } from './kl.js';
 import { sumSquares } from './sum-squares.js';
@@ -8,7 +15,7 @@ import { sumSquares } from './sum-squares.js';
  * Σ Xᵝ/(β(β − 1)) + Yᵝ/β − X Yᵝ⁻¹/(β − 1). β = 2 is half the squared error, 1 is `kl` and 0 is `itakuraSaito`.
  * X must be positive for β ≤ 0.
  */
-export const betaDivergence = defineAtom<OrderedPair>({
+export const betaDivergence: Divergence<[order: number]> = defineAtom<OrderedPair>({
   name: 'betaDivergence',
   formula: (X, Y, beta, options) => {
     if (checkOrder(beta) === 2) return sumSquares(X.minus(Y), options).over(2);

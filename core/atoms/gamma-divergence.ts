@@ -1,12 +1,12 @@
 import { defineAtom, log } from '../language/index.js';
-import { checkOrder, divergenceDomain, type OrderedPair, sumOverPair } from './arguments.js';
+import { checkOrder, type Divergence, divergenceDomain, type OrderedPair, sumOverPair } from './arguments.js';
 import { renyiDivergence } from './renyi-divergence.js';
 
 /**
  * (log ΣX¹⁺ᵞ + γ log ΣY¹⁺ᵞ − (1 + γ) log ΣX Yᵞ)/(γ(1 + γ)), which ignores the scale of Y. γ = 0 is the
  * normalised Kullback-Leibler divergence. X must be positive for γ ≤ −1.
  */
-export const gammaDivergence = defineAtom<OrderedPair>({
+export const gammaDivergence: Divergence<[order: number]> = defineAtom<OrderedPair>({
   name: 'gammaDivergence',
   formula: (X, Y, gamma, options) => {
     if (checkOrder(gamma) === 0) return renyiDivergence(X, Y, 1, options);

@@ -1,8 +1,8 @@
 import { defineAtom, log } from '../language/index.js';
-import { divergenceDomain, type Pair, weightedSum } from './arguments.js';
+import { type Divergence, divergenceDomain, type Pair, weightedSum } from './arguments.js';
 
 /** Σ X/Y − log(X/Y) − 1. X must be positive. */
-export const itakuraSaito = defineAtom<Pair>({
+export const itakuraSaito: Divergence = defineAtom<Pair>({
   name: 'itakuraSaito',
   formula: (X, Y, options) =>
     weightedSum(

@@ -1,8 +1,8 @@
 import { defineAtom, log } from '../language/index.js';
-import { divergenceDomain, type Pair, weightedSum } from './arguments.js';
+import { type Divergence, divergenceDomain, type Pair, weightedSum } from './arguments.js';
 
 /** Σ X log(X/Y) − X + Y, with 0 log 0 = 0: the generalised Kullback-Leibler divergence. */
-export const kl = defineAtom<Pair>({
+export const kl: Divergence = defineAtom<Pair>({
   name: 'kl',
   formula: (X, Y, options) =>
     weightedSum(

@@ -1,7 +1,7 @@
 import { DenseMatrix } from '../data/dense.js';
 import { cholesky, invertPositive } from '../data/linalg/index.js';
-import { defineAtom, type Expression, type Scalar } from '../language/index.js';
-import { checkSquare } from './arguments.js';
+import { defineAtom, type Expression } from '../language/index.js';
+import { checkSquare, type OfSquare } from './arguments.js';
 
 const symmetricPart = (e: DenseMatrix): DenseMatrix =>
   DenseMatrix.from(e.rows, e.rows, (i, j) => (e.get(i, j) + e.get(j, i)) / 2);
@@ -21,8 +21,8 @@ const logDeterminant = defineAtom<[e: Expression]>({
 });
 
 /** log det of a symmetric positive definite matrix, such as WᵀW + δI, and −∞ for any other. It reads the symmetric part. */
-export function logDet(e: Expression): Scalar {
+export const logDet: OfSquare = (e) => {
   const result = logDeterminant(e);
-  checkSquare(e);
+  checkSquare(e, `In logDet(${e}): `);
   return result;
-}
+};

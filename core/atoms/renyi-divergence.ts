@@ -1,12 +1,12 @@
 import { checkNumber } from '../checks.js';
 import { defineAtom, log } from '../language/index.js';
-import { divergenceDomain, type OrderedPair, sumOverPair } from './arguments.js';
+import { type Divergence, divergenceDomain, type OrderedPair, sumOverPair } from './arguments.js';
 
 /**
  * log(Σ pʳ q¹⁻ʳ)/(r − 1) for r > 0, with p = X/ΣX and q = Y/ΣY, so the scale of Y does not matter.
  * r = 1 is the limit Σ p log(p/q).
  */
-export const renyiDivergence = defineAtom<OrderedPair>({
+export const renyiDivergence: Divergence<[order: number]> = defineAtom<OrderedPair>({
   name: 'renyiDivergence',
   formula: (X, Y, order, options) => {
     const r = checkNumber('The order', order, 'positive', 'value');

@@ -1,11 +1,14 @@
 import { PartwiseError } from '../errors.js';
-import { defineAtom, type Expression, squaredDistances, sum } from '../language/index.js';
+import { defineAtom, type Expression, type Matches, type Scalar, squaredDistances, sum } from '../language/index.js';
 
 /**
  * tr(Vᵀ L V), where L is the Laplacian of the graph A over the rows of V. That is ½ Σ Aᵢⱼ ‖vᵢ − vⱼ‖², the form that
  * also defines it for weights that are not symmetric.
  */
-export const smoothness = defineAtom<[V: Expression, A: Expression]>({
+export const smoothness: <N extends string, R extends string, C extends string>(
+  V: Expression<N, string>,
+  A: Expression<R, C> & Matches<N, R> & Matches<N, C>,
+) => Scalar = defineAtom<[V: Expression, A: Expression]>({
   name: 'smoothness',
   formula: (V, A) => {
     if (A.dims.some((dimension) => dimension !== V.dims[0])) {

@@ -34,7 +34,7 @@ export interface Kink {
   /** Which cells the function ties together. */
   readonly reach: 'cell' | 'group' | 'whole';
   value(argument: Node): Node;
-  /** The x that minimises step · value(x) + ½‖x − point‖². */
+  /** The x that minimizes step · value(x) + ½‖x − point‖². */
   prox(point: Node, step: Node): Node;
 }
 

@@ -36,7 +36,7 @@ export interface AtomDefinition<Args extends readonly unknown[], Result extends 
   readonly gradient?:
     | ((...args: Evaluated<Args>) => MatrixLike)
     | readonly (((...args: Evaluated<Args>) => MatrixLike) | undefined)[];
-  /** The x that minimises step · atom(x, …) + ½‖x − v‖², where v is the first of `args`. */
+  /** The x that minimizes step · atom(x, …) + ½‖x − v‖², where v is the first of `args`. */
   readonly prox?: (step: number, ...args: Evaluated<Args>) => MatrixLike;
   /** An upper bound that touches the atom where its first argument equals `at`, up to a constant. */
   readonly majorizer?: (at: Expression, ...args: Args) => Scalar;
@@ -188,7 +188,10 @@ function applyFormula({ name, formula }: AnyDefinition, args: readonly unknown[]
   } catch (error) {
     const code = error instanceof PartwiseError ? error.code : 'value';
     const shown = args.map((arg) => (arg instanceof Expression ? show(arg.node) : describeValue(arg)));
-    throw new PartwiseError(code, `In ${name}(${shown.join(', ')}): ${(error as Error).message}`, { cause: error });
+    const advice =
+      'these are not the arguments that it takes. Check their number and order, and that each matrix is an expression.';
+    const reason = error instanceof TypeError ? advice : (error as Error).message;
+    throw new PartwiseError(code, `In ${name}(${shown.join(', ')}): ${reason}`, { cause: error });
   }
 }
 

@@ -1,4 +1,15 @@
-import { baseOf, distancesAsProducts, factorsOf, power, scale, termOf, transpose } from '../language/algebra/index.js';
+import {
+  baseOf,
+  constant,
+  distancesAsProducts,
+  factorsOf,
+  identity,
+  power,
+  scale,
+  subtract,
+  termOf,
+  transpose,
+} from '../language/algebra/index.js';
 import { UNIT } from '../language/dimensions.js';
 import { isScalar, type Node } from '../language/node.js';
 import { cell } from './fuse.js';
@@ -90,8 +101,13 @@ export function lowerCells(lowering: Lowering, node: Node, on?: Sparsity): Op {
   if (node.kind === 'entrywise')
     return cell(program, node.operation, ...node.args.map((arg) => lowering.cells(arg, on)));
   if (on) return sample(lowering, node, on);
-  if (node.kind === 'distances')
-    return cell(program, 'maximum', lowering.cells(distancesAsProducts(node)), program.number(0));
+  if (node.kind === 'distances') {
+    // Rounding in the expansion must not make a distance negative, nor part a row from itself.
+    const rounded = cell(program, 'maximum', lowering.cells(distancesAsProducts(node)), program.number(0));
+    return node.args[0] === node.args[1]
+      ? cell(program, 'multiply', rounded, lowering.cells(subtract(constant(1), identity(node.dims[0]))))
+      : rounded;
+  }
   const distributed = node.kind === 'matmul' ? lowering.distribution.distribute(node) : undefined;
   if (distributed) return lowering.cells(distributed);
   return isScalar(node) ? lowering.scalarPrimitive(node) : lowering.oriented(node);

@@ -141,11 +141,11 @@ export class Lowering {
     const affordable =
       1 +
       Math.floor((SWEEP_BUDGET * (timeToRefresh(linear) + timeToRefresh(gram))) / (2 * cellsOf(start) * shape.columns));
-    const effort = sweeps
-      ? { sweeps, settle: 0 }
+    const fixed = sweeps ?? (cellsOf(start) * shape.columns < CHEAP_SWEEP ? MOST_SWEEPS : undefined);
+    const effort = fixed
+      ? { sweeps: fixed, settle: 0 }
       : {
-          sweeps:
-            cellsOf(start) * shape.columns < CHEAP_SWEEP ? MOST_SWEEPS : Math.min(MOST_SWEEPS, Math.max(2, affordable)),
+          sweeps: Math.min(MOST_SWEEPS, Math.max(2, affordable)),
           settle: SETTLED_SWEEP,
         };
     return upright(

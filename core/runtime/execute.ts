@@ -3,6 +3,7 @@ import { isAllFinite } from '../data/matrix.js';
 import type { CompressedRows } from '../data/sparse.js';
 import { type BinaryOperation, binaryOperations, type UnaryOperation, unaryOperations } from '../lower/entrywise.js';
 import { cellsOf, type Fused, type Op, type OpOf, type Sparsity } from '../lower/ops.js';
+import { magnitudeChain } from './cancellation.js';
 import type { Buffer, ChainCall, Engine, Pattern } from './engine.js';
 import type { Exchange } from './exchange.js';
 
@@ -36,6 +37,7 @@ export const epsilonOf = (engine: Engine): number => (engine.bytesPerValue === 4
 export class Executor {
   /** The rounding unit of the engine. */
   readonly epsilon: number;
+  private readonly cancellations = new Map<Register, { runs: number; noise: number }>();
   private readonly patterns = new Map<unknown, Pattern>();
 
   constructor(
@@ -84,7 +86,7 @@ export class Executor {
       case 'reduce':
         if (op.reduction === 'rows' || op.reduction === 'columns')
           engine.reduceAxis(out.buffer, chainCall(op.fused, inputs), op.reduction);
-        else this.setNumber(out, engine.reduce(chainCall(op.fused, inputs), op.reduction));
+        else this.reduce(op.reduction, chainCall(op.fused, inputs), out);
         break;
       case 'product':
         engine.product(out.buffer, a, b, op.form);
@@ -133,6 +135,19 @@ export class Executor {
         op satisfies never;
     }
     if (this.exchange && (op.partial || op.kind === 'call')) this.combine(op, out, this.exchange);
+  }
+
+  private reduce(reduction: 'total' | 'largest', call: ChainCall, out: Register): void {
+    this.setNumber(out, this.engine.reduce(call, reduction));
+    const chain = reduction === 'total' ? magnitudeChain(call.chain) : undefined;
+    if (!chain) return;
+    const record = this.cancellations.get(out) ?? { runs: 0, noise: 0 };
+    this.cancellations.set(out, record);
+    // The magnitudes change slowly, so they are summed only on runs 1, 2, 4, 8, … The cells' errors add up like a random walk.
+    if (Number.isInteger(Math.log2(++record.runs)))
+      record.noise =
+        (this.epsilon * this.engine.reduce({ ...call, chain }, 'total')) / Math.sqrt(call.rows * call.columns);
+    if (Number.isFinite(record.noise)) out.noise += record.noise;
   }
 
   /** Only the first piece has the routine. The others add zeros to its result. */

@@ -106,6 +106,7 @@ export function splitAcrossBlocks(
         coupling.adapt(machine);
       }
     },
+    isFarOff: (machine) => couplings.some((coupling) => coupling.isFarOff?.(machine)),
     residual: (machine) => Math.max(...couplings.map((coupling) => coupling.residual(machine))),
   };
   return {

@@ -22,6 +22,8 @@ const GROWTH = 1.03;
 const CHECK_EVERY = 5;
 /** A primal residual that stays above this means oscillation, whatever the dual one is. */
 const FAR_OFF = 0.02;
+/** Below this dual residual, a lower penalty would gain little on a problem that is not convex, and could unsettle it. */
+const NEARLY_STILL = 1e-3;
 
 /** The constraint left = right, enforced by the augmented Lagrangian ρ/2 ‖left − right + U‖². */
 export interface Coupling extends Action {
@@ -116,7 +118,13 @@ export function couple(
       if (Math.max(p, d) < 100 * machine.epsilon) return;
       // Changes become rarer, since ADMM converges for a penalty that settles.
       const isDue = count % Math.ceil((count + 1) / 20) === 0;
-      const balanced = !isDue ? present : p > IMBALANCE * d ? 2 * present : d > IMBALANCE * p ? present / 2 : present;
+      const balanced = !isDue
+        ? present
+        : p > IMBALANCE * d
+          ? 2 * present
+          : d > Math.max(IMBALANCE * p, convex ? 0 : NEARLY_STILL)
+            ? present / 2
+            : present;
       if (!convex && count % CHECK_EVERY === 0) {
         const isStuck =
           count >= 4 * CHECK_EVERY &&
@@ -124,11 +132,13 @@ export function couple(
           p > 100 * machine.epsilon &&
           (p > FAR_OFF || IMBALANCE ** 2 * p > d);
         if (isStuck) machine.set(least, Math.max(machine.number(least), present) * GROWTH ** CHECK_EVERY);
-        else if (d > IMBALANCE ** 3 * p) machine.set(least, machine.number(least) / GROWTH ** CHECK_EVERY);
+        else if (d > Math.max(IMBALANCE ** 3 * p, NEARLY_STILL))
+          machine.set(least, machine.number(least) / GROWTH ** CHECK_EVERY);
         machine.set(earlier, p);
       }
       change(machine, Math.max(balanced, machine.number(least)));
     },
+    isFarOff: (machine) => machine.number(primal) > FAR_OFF,
     residual: (machine) => Math.max(machine.number(primal), machine.number(dual)),
   };
 }

@@ -71,6 +71,6 @@ export function scaleWarnings(problem: Problem): string[] {
   const cause = `shrinking ${shrinking ?? 'nothing'} while growing ${growing} keeps the fit and sends ${freedom.terms.length > 1 ? 'them' : 'it'} to zero`;
   const effect = 'so the result depends on the scale of the start and on the number of iterations';
   return [
-    `The penalt${freedom.terms.length > 1 ? 'ies' : 'y'} ${terms} can be scaled away: ${cause}, ${effect}. Penalise ${growing} too, or fix the scale with unitNorm, simplex or box.`,
+    `The penalt${freedom.terms.length > 1 ? 'ies' : 'y'} ${terms} can be scaled away: ${cause}, ${effect}. Penalize ${growing} too, or fix the scale with unitNorm, simplex or box.`,
   ];
 }

@@ -22,7 +22,7 @@ import { type Action, assign, type Block, scratch } from '../step.js';
 
 const MOST_STEPS = 100;
 /** One run lowers the squared residual to this share. The next iteration carries on from there. */
-const REDUCTION = { 4: 1e-6, 8: 1e-14, inexact: 1e-3 };
+const REDUCTION = { 4: 1e-11, 8: 1e-14, inexact: 1e-3 };
 
 /** Solves Σ pieces(W) = linear from the present W, without forming the Hessian. Each step lowers the quadratic. */
 export function conjugateGradients(

@@ -56,11 +56,14 @@ export function iterationOf(schedule: Schedule): Iteration {
   const moves = steps.map((step, index) =>
     isExtrapolated && isStep(step) && steps.lastIndexOf(step) === index ? extrapolation(step) : { push: [], note: [] },
   );
-  const last = steps.length - 1;
+  // A quadratic block's products give the objective for free, so the last one is extrapolated only when the next
+  // iteration begins. A divergence shares its products with the step that follows instead.
+  const final = steps[steps.length - 1];
+  const last = isStep(final) && final.solver === 'multiplicative' ? steps.length : steps.length - 1;
+  const deferred = moves[last] ?? { push: [], note: [] };
 
-  // The last block is extrapolated only when the next iteration begins, so the objective reuses that block's products.
   const sweep = (machine: Machine, pushes: boolean): void => {
-    machine.run(...moves[last][pushes ? 'push' : 'note']);
+    machine.run(...deferred[pushes ? 'push' : 'note']);
     steps.forEach((step, index) => {
       step.run(machine);
       if (index < last) machine.run(...moves[index][pushes ? 'push' : 'note']);
@@ -75,7 +78,7 @@ export function iterationOf(schedule: Schedule): Iteration {
   return {
     work: [
       ...save,
-      ...moves[last].push,
+      ...deferred.push,
       ...steps.flatMap(({ work }, index) => [...work, ...(index < last ? moves[index].push : [])]),
       ...schedule.closing.flatMap(({ work }) => work),
       objective,
@@ -88,7 +91,11 @@ export function iterationOf(schedule: Schedule): Iteration {
     },
     run: (machine, present) => {
       machine.run(...save);
-      if (!isExtrapolated || machine.number(primed) < 2) {
+      if (
+        !isExtrapolated ||
+        machine.number(primed) < 2 ||
+        schedule.closing.some((action) => action.isFarOff?.(machine))
+      ) {
         // The first change is that from an arbitrary start, which says little about the way on.
         machine.set(primed, machine.number(primed) + 1);
         sweep(machine, false);

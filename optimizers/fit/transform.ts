@@ -7,6 +7,7 @@ import type { Variable } from '../../core/language/node.js';
 import { dimensionNames } from '../../core/language/problem.js';
 import type { Values } from '../../core/runtime/bind.js';
 import { compile } from '../compile/index.js';
+import { readSolvers } from '../compile/options.js';
 import { Fit } from './fit.js';
 import { type FitOptions, fitOptionNames } from './options.js';
 
@@ -68,6 +69,17 @@ export async function transform(fit: Fit, values: Values, options: TransformOpti
     problem.leaves.some((leaf) => leaf.name === name && leaf.kind !== 'variable') &&
     !restricted.problem.leaves.some((leaf) => leaf.name === name);
   const given = Object.entries(values ?? {}).filter(([name]) => !isDropped(name));
-  const result = await compile(restricted.problem).fit({ ...kept, ...Object.fromEntries(given) }, fitOptions);
+  // The fastest solvers serve, but a block that was maximised stays so.
+  const chosen = readSolvers(
+    fit.plan.options,
+    problem.variables.map(({ name }) => name),
+  );
+  const solver = Object.fromEntries(
+    [...chosen].filter(([name, { maximize }]) => maximize && solved.some((variable) => variable.name === name)),
+  );
+  const result = await compile(restricted.problem, { solver }).fit(
+    { ...kept, ...Object.fromEntries(given) },
+    fitOptions,
+  );
   return new Fit({ ...result, factors: { ...fit.factors, ...result.factors }, plan: fit.plan, bindings: fit.bindings });
 }

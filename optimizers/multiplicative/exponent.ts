@@ -61,6 +61,6 @@ export function proveExponent(terms: readonly Term[], variable: Node): Proof {
   return {
     exponent,
     powers,
-    reason: `the step minimises an upper bound with the powers ${high} and ${low}`.replace(/-/g, '−'),
+    reason: `the step minimizes an upper bound with the powers ${high} and ${low}`.replace(/-/g, '−'),
   };
 }
