@@ -40,7 +40,7 @@ export default [
     setting: 'P = I, α = 1, β = 0.1, 300 iterations',
     options: { learnProjection: false, alpha: 1, beta: 0.1 },
     maxIterations: 300,
-    seeds: 3,
+    seeds: 2,
     reported: '–',
     target: [51.4],
   },

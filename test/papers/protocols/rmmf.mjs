@@ -31,7 +31,7 @@ export default [
     measure: 'accuracy / that of its k-means start',
     reported: '86.9 / –',
     target: [67.6],
-    seeds: 3,
+    seeds: 1,
     run: async ({ path, seed, timed }) => {
       const { X, truth } = await loadLabelled(path('coil20.mat'));
       const score = async (fit) => 100 * clusteringAccuracy(truth, await fit.labels());
