@@ -7,6 +7,7 @@ import { type Schedule, stepsOf } from './compile/schedule.js';
 import type { Fit } from './fit/fit.js';
 import { iterationOf, withSizes } from './fit/iteration.js';
 import type { FitOptions } from './fit/options.js';
+import { bestOfRestarts } from './fit/restarts.js';
 import { runFit } from './fit/run.js';
 import type { Guarantee, SolverName } from './step.js';
 
@@ -63,7 +64,11 @@ export class Plan {
 
   /** Runs the steps. `values` holds the data, any parameters, and the sizes of the free dimensions, by name. */
   fit(values: Values, options: FitOptions = {}): Promise<Fit> {
-    return runFit(this, values, options);
+    return bestOfRestarts(
+      options,
+      this.blocks.map(({ variable }) => variable),
+      (once) => runFit(this, values, once),
+    );
   }
 
   /** @internal */

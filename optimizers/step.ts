@@ -63,6 +63,8 @@ export interface Step extends Action {
   readonly reason: string;
   /** Makes an extrapolated point feasible. Without it the block is not extrapolated. */
   readonly restore?: (point: Node) => Node;
+  /** The step raises the objective. */
+  readonly ascends?: boolean;
   /** The step meets the variable's constraints only in the limit. */
   readonly relaxes?: boolean;
 }

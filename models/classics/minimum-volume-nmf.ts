@@ -32,7 +32,8 @@ export const minimumVolumeNmf = defineModel({
         sumSquares(X.minus(W.matmul(H))).named('fit'),
         volume.times(parameter('lambda', lambda)).named('volume'),
       ),
-      defaults: { init: 'nndsvda' },
+      // A simplex that encloses the samples the wrong way round is a local minimum.
+      defaults: { restarts: 8 },
       prepare: (samples) => ({ X: samples, k: rank }),
       readOut: ({ factors }) => ({ codes: factors.W, components: factors.H }),
       transform: { along: 'n', values: (samples) => ({ X: samples }) },

@@ -105,11 +105,10 @@ export function couple(
       );
       const drift = ratio(travel, length);
       machine.run(remember, ...watched.map(({ note }) => note));
-      machine.set(primal, ratio(missed, Math.max(size, pull)));
-      machine.set(
-        dual,
-        ratio(Math.max(moved, drift > 0 ? drift ** 2 * machine.number(extent) : 0), Math.max(pull, 1e-4 * size)),
-      );
+      // Where the split-off side is zero, its parts give the scale.
+      const whole = acrossBlocks ? machine.number(extent) : 0;
+      machine.set(primal, ratio(missed, Math.max(size, pull, 1e-4 * whole)));
+      machine.set(dual, ratio(Math.max(moved, drift ** 2 * whole), Math.max(pull, 1e-4 * size, 1e-6 * whole)));
     },
     adapt: (machine) => {
       const [p, d, present, count] = [primal, dual, penalty, calls].map((slot) => machine.number(slot));

@@ -23,7 +23,7 @@ import { make } from '../../core/language/intern.js';
 import { depends, type Node, type Variable } from '../../core/language/node.js';
 import type { Term } from '../../core/language/problem.js';
 import { exact } from '../exact/index.js';
-import { gradient } from '../gradient.js';
+import { gradient } from '../gradient/index.js';
 import { hals } from '../hals.js';
 import { project } from '../projection.js';
 import { type NamedKink, proximalMap, separate } from '../proximal.js';

@@ -2,7 +2,7 @@ import { type Either, isLeft, isRight, left, right } from 'fp-ts/lib/Either.js';
 import { PartwiseError } from '../../core/errors.js';
 import { withinBlock } from '../admm/within-block.js';
 import { exact } from '../exact/index.js';
-import { gradient } from '../gradient.js';
+import { gradient } from '../gradient/index.js';
 import { hals } from '../hals.js';
 import { multiplicative } from '../multiplicative/index.js';
 import type { Block, Refusal, Solver, SolverName, Step } from '../step.js';

@@ -4,9 +4,9 @@ import { PartwiseError } from '../../core/errors.js';
 import { describeOperand } from '../../core/language/expression.js';
 import { Problem } from '../../core/language/problem.js';
 import { Plan } from '../plan.js';
+import { schedule } from './derive-schedule.js';
 import { faultsOf, scaleWarnings } from './faults.js';
 import type { CompileOptions } from './options.js';
-import { schedule } from './schedule.js';
 
 function derive(problem: Problem, options: CompileOptions): Either<PartwiseError[], Plan> {
   if (!(problem instanceof Problem))

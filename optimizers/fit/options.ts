@@ -9,6 +9,8 @@ export interface FitOptions {
   readonly seed?: number;
   /** `'random'` by default. Variables that a set of matrices leaves out start at random. */
   readonly init?: Start;
+  /** Fits from this many random starts, one after the other, and returns the one with the least objective. 1 by default. */
+  readonly restarts?: number;
   /** 1000 by default. With 0 the fit is its start. */
   readonly maxIterations?: number;
   /** The fit has converged when an iteration lowers the objective by less than this share: 1e-6 by default. 0 runs all iterations. */
@@ -28,6 +30,7 @@ export interface FitOptions {
 export const fitOptionNames = [
   'seed',
   'init',
+  'restarts',
   'maxIterations',
   'tolerance',
   'backend',
@@ -55,6 +58,7 @@ export function readFitOptions(options: FitOptions): Settings {
     ...options,
     seed: checkInteger('The seed', options.seed ?? 0, 0),
     threads: options.threads === undefined ? undefined : checkInteger('threads', options.threads, 1),
+    restarts: checkInteger('restarts', options.restarts ?? 1, 1),
     init: options.init ?? 'random',
     maxIterations: checkInteger('maxIterations', options.maxIterations ?? 1000, 0),
     tolerance: checkNumber('The tolerance', options.tolerance ?? 1e-6, 'nonnegative'),

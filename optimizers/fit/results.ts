@@ -71,12 +71,12 @@ export function makeFeasible(schedule: Schedule, machine: Machine, factors: Fact
   });
 }
 
-/** For each equality, the largest difference between its sides, with a warning where that is not small. */
-export function measureViolations(
+/** For each equality, the largest difference between its sides, and the largest entry of either. */
+export function measureEqualities(
   { problem }: Schedule,
   machine: Machine,
-): { violations: Record<string, number>; warnings: string[] } {
-  const measured = problem.equalities.map((equality) => {
+): { name: string; miss: number; size: number }[] {
+  return problem.equalities.map((equality) => {
     const [left, right] = equality.sides.map(({ node }) => largest(abs(node)));
     return {
       name: String(equality),
@@ -84,6 +84,14 @@ export function measureViolations(
       size: machine.number(maximum(left, right)),
     };
   });
+}
+
+/** What remains of each equality, with a warning where that is not small. */
+export function measureViolations(
+  schedule: Schedule,
+  machine: Machine,
+): { violations: Record<string, number>; warnings: string[] } {
+  const measured = measureEqualities(schedule, machine);
   return {
     violations: Object.fromEntries(measured.map(({ name, miss }) => [name, miss])),
     warnings: measured

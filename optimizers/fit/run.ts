@@ -11,6 +11,7 @@ import type { Plan } from '../plan.js';
 import { fixedNodes } from '../projection.js';
 import { givenStarts, placeStart } from '../starts/index.js';
 import { totalOf } from '../step.js';
+import { type BestIterate, watchBestIterate } from './best-iterate.js';
 import { DivergenceError } from './divergence.js';
 import { Fit, type StopReason } from './fit.js';
 import { type Iteration, iterationOf, withSizes } from './iteration.js';
@@ -39,6 +40,7 @@ async function iterate(
   iteration: Iteration,
   machine: Machine,
   settings: Settings,
+  best: BestIterate | undefined,
 ): Promise<{ history: HistoryEntry[]; stopReason: StopReason }> {
   const { maxIterations, tolerance, signal, onProgress } = settings;
   const { variables } = schedule.problem;
@@ -73,6 +75,7 @@ async function iterate(
           factors,
         );
       }
+      best?.note(reported(), count);
       history.push({ iteration: count, objective: reported() });
       const progress = {
         iteration: count,
@@ -108,8 +111,11 @@ export async function runFit(plan: Plan, values: Values, options: FitOptions): P
     checkDomains(machine, roots);
     warnings.push(...dataWarnings(schedule, bindings), ...placeStart(schedule, machine, settings, given));
     rebuildGraphs(machine);
-    const { history, stopReason } = await iterate(schedule, iteration, machine, settings);
+    const best = watchBestIterate(schedule, machine);
+    const { history, stopReason } = await iterate(schedule, iteration, machine, settings, best);
     const iterations = history.length - 1;
+    const wentBack = stopReason === 'converged' ? undefined : best?.settle(history[iterations].objective);
+    if (wentBack) warnings.push(wentBack);
     const factors = readFactors(machine, variables);
     const broken = variables.find(({ name }) => !isAllFinite(factors[name]));
     if (broken)
@@ -121,7 +127,7 @@ export async function runFit(plan: Plan, values: Values, options: FitOptions): P
     const equalities = measureViolations(schedule, machine);
     const terms = await finalTerms(schedule, machine, factors);
     const objective = sumOf(terms);
-    history[iterations] = { iteration: iterations, objective };
+    if (!wentBack) history[iterations] = { iteration: iterations, objective };
     const all = [
       ...schedule.warnings,
       ...warnings,

@@ -38,7 +38,7 @@ export interface ReadOut {
 export interface ModelDeclaration<Input = Matrix> extends CompileOptions {
   readonly problem: Problem;
   /** The budget and the other options of `fit` that the model runs with unless told otherwise. */
-  readonly defaults?: Pick<FitOptions, 'maxIterations' | 'tolerance' | 'init' | 'backend'>;
+  readonly defaults?: Pick<FitOptions, 'maxIterations' | 'tolerance' | 'restarts' | 'init' | 'backend'>;
   /** The problem's data and dimensions. Further names are kept for the start and the read-outs. */
   prepare(X: Input, run: ModelRun): Values | Promise<Values>;
   start?(X: Input, run: ModelRun, values: Values): Start | Promise<Start>;

@@ -9,6 +9,7 @@ import type { Values } from '../../core/runtime/bind.js';
 import { compile } from '../compile/index.js';
 import type { CompileOptions } from '../compile/options.js';
 import { type FitOptions, fitOptionNames, readFitOptions } from '../fit/options.js';
+import { bestOfRestarts } from '../fit/restarts.js';
 import type { Plan } from '../plan.js';
 import type { ModelDeclaration, ModelRun, PartialLabels } from './declaration.js';
 import { workableSolvers } from './hints.js';
@@ -39,6 +40,8 @@ export interface ModelDefinition<Rules extends OptionRules, Kind extends 'matrix
 export type AnyDefinition = Omit<ModelDefinition<OptionRules, InputKind>, 'declare'> & {
   declare(options: Record<string, unknown>): ModelDeclaration<never>;
 };
+
+const modelOptionNames = [...fitOptionNames, 'solver', 'order', 'labels', 'values'];
 
 /** The number of views that `problem` shows until a fit or the option `views` says otherwise. */
 const DEFAULT_VIEWS = 2;
@@ -110,7 +113,7 @@ export class Model<Input = MatrixLike> {
   }
 
   async #prepare(X: Input, options: ModelFitOptions) {
-    checkOptions(`fit of ${this.name}`, options, [...fitOptionNames, 'solver', 'order', 'labels', 'values']);
+    checkOptions(`fit of ${this.name}`, options, modelOptionNames);
     const { solver, order, labels, values: given = {}, ...fitOptions } = options;
     const input = readInput(this.name, this.kind, X);
     const model = this.#forInput(input);
@@ -147,6 +150,15 @@ export class Model<Input = MatrixLike> {
   }
 
   async fit(X: Input, options: ModelFitOptions = {}): Promise<ModelFit<Input>> {
+    checkOptions(`fit of ${this.name}`, options, modelOptionNames);
+    const { solver, order, labels, values, ...fitOptions } = options;
+    // A model's own restarts are of no use with a start that the user chose.
+    const restarts = options.restarts ?? (options.init === undefined ? this.declaration.defaults?.restarts : 1);
+    const variables = this.problem.variables.map(({ name }) => name);
+    return bestOfRestarts({ ...fitOptions, restarts }, variables, (once) => this.#fitOnce(X, { ...options, ...once }));
+  }
+
+  async #fitOnce(X: Input, options: ModelFitOptions): Promise<ModelFit<Input>> {
     const { model, input, run, settings, values, all } = await this.#prepare(X, options);
     const { start, readOut } = model.declaration;
     const plan = options.solver === undefined && options.order === undefined ? model.plan : model.#compile(options);

@@ -11,7 +11,7 @@ const distance = p.sumSquares(V.minus(C));
 const centred = cells.map((row) => row.map((c) => c + (1 - sum([row])) / 3));
 
 describe.each(['wasm', 'float64'])('on %s', (backend) => {
-  it('minimises the larger of two terms', async () => {
+  it('minimizes the larger of two terms', async () => {
     // On the segment between the centres, t = 2(3 − t) at t = 2.
     const { factors } = await solve(
       p.max(distance, p.sumSquares(V.minus(C).minus(3)).times(4)),

@@ -43,7 +43,8 @@ describe.each(['multiplicative', 'hals', 'gradient', 'admm'])('under %s', (solve
       (keep) => costOf([frobenius], solver, { X: dense, k }, keep).flops,
     );
     expect(all).toBeGreaterThan(steps);
-    expect(all - steps).toBeLessThan(0.1 * largeProduct);
+    // Gradient steps also measure each inner step's length and turn, which are passes over a factor and no products.
+    expect(all - steps).toBeLessThan((solver === 'gradient' ? 0.5 : 0.1) * largeProduct);
   });
 
   const losses = { Frobenius: frobenius, ...(solver === 'hals' ? {} : { KL: divergence }) };

@@ -23,7 +23,12 @@ test('the backends agree on random objectives', () =>
   forSeeds(50, async (seed) => {
     const [{ e, f }, values] = [generator(seed).objective(), randomValues(seed)];
     for (const backend of ['wasm', 'cpu']) {
-      const found = await onMachine(e, valuesFor(e, values, seed % 2 === 0), { backend, limits: EXPAND_ALL }, (machine) => machine.measure(e.node).value);
+      const found = await onMachine(
+        e,
+        valuesFor(e, values, seed % 2 === 0),
+        { backend, limits: EXPAND_ALL },
+        (machine) => machine.measure(e.node).value,
+      );
       expect(found, `${e} on ${backend}`).toBeNear(f(values), 1e-4);
     }
   }));

@@ -154,7 +154,7 @@ it.each([
 
 it('warns that L1 on W alone can be scaled away, and its remedies end the warning', () => {
   expect(warningsOf(p.compile(p.minimize(frobenius, p.l1(W).named('sparsity'))))).toMatch(
-    /sparsity can be scaled away.*Penalise H too.*unitNorm/,
+    /sparsity can be scaled away.*Penalize H too.*unitNorm/,
   );
   expect(p.compile(p.minimize(frobenius, p.l1(W), p.l1(H))).warnings).toEqual([]);
   const unit = p.variable('H', ['k', 'm'], p.nonnegative(), p.unitNorm('rows'));

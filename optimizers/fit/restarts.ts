@@ -1,0 +1,31 @@
+import { createRandom } from '../../core/data/random.js';
+import { PartwiseError } from '../../core/errors.js';
+import type { Fit } from './fit.js';
+import { type FitOptions, readFitOptions } from './options.js';
+
+/** The stream of a seed from which the seeds of further starts are drawn. */
+const RESTART_STREAM = 4000;
+
+/** The best of several fits. The first has the user's seed, so more restarts never give a worse result. */
+export async function bestOfRestarts<Result extends Fit>(
+  options: FitOptions,
+  variables: readonly string[],
+  fitOnce: (options: FitOptions) => Promise<Result>,
+): Promise<Result> {
+  const { restarts = 1, seed, init, signal } = readFitOptions(options);
+  const isFixed =
+    typeof init === 'string' ? ['nndsvd', 'nndsvda', 'svd'].includes(init) : variables.every((name) => name in init);
+  if (restarts > 1 && isFixed) {
+    throw new PartwiseError(
+      'option',
+      `restarts would repeat one fit, since ${typeof init === 'string' ? `the start '${init}' is not random` : 'init gives every variable'}. Use a random start, or restarts: 1.`,
+    );
+  }
+  const random = createRandom(seed, RESTART_STREAM);
+  let best = await fitOnce({ ...options, restarts: 1 });
+  for (let count = 1; count < restarts && !signal?.aborted; count++) {
+    const next = await fitOnce({ ...options, restarts: 1, seed: random.index(2 ** 32) });
+    if (next.objective < best.objective) best = next;
+  }
+  return best;
+}
