@@ -5,6 +5,7 @@ export * from './core/atoms/index.js';
 export { DenseMatrix, type MatrixNames } from './core/data/dense.js';
 export {
   encodeMatrix,
+  type LabelList,
   type MatrixSource,
   type ReadOptions,
   readLabels,
@@ -15,7 +16,7 @@ export {
 } from './core/data/formats/index.js';
 export { type KnnGraphOptions, knnGraph } from './core/data/graphs/knn.js';
 export type { Matrix, MatrixLike } from './core/data/matrix.js';
-export { tfIdf, unitLength } from './core/data/scaling.js';
+export { type DenseInput, tfIdf, unitLength } from './core/data/scaling.js';
 export { type CompressedRows, SparseMatrix } from './core/data/sparse.js';
 export type { Progress } from './core/display/progress.js';
 export { type ErrorCode, PartwiseError } from './core/errors.js';

@@ -5,7 +5,7 @@ import { describeStored, type Matrix, type MatrixLike, storedValues, toFiniteMat
 import { SparseMatrix } from './sparse.js';
 
 /** The kinds of matrix that can only be dense. */
-type DenseInput =
+export type DenseInput =
   | DenseMatrix
   | readonly ArrayLike<number>[]
   | { readonly rows: number; readonly columns: number; readonly data: ArrayLike<number> }

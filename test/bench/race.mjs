@@ -9,8 +9,8 @@ const MARGIN = 0.002;
 const SPARE_ITERATIONS = 5;
 
 /** One fit finds the number of iterations. A second, with a new model and nothing watching it, is timed. */
-async function timeOurs(X, init, { rank, loss }, target) {
-  const solve = (options) => nmf({ rank, loss }).fit(X, { init, progressBar: false, ...options });
+async function timeOurs(X, init, { rank, loss }, target, threads) {
+  const solve = (options) => nmf({ rank, loss }).fit(X, { init, threads, progressBar: false, ...options });
   const goal = loss === 'kl' ? target : target ** 2;
   const controller = new AbortController();
   const onProgress = ({ objective }) => objective <= goal && controller.abort();
@@ -35,13 +35,19 @@ async function raceOnce(X, workload, seed, quick) {
   if (!(Math.abs(ourStartError / startError - 1) < 1e-6))
     throw new Error(`The two sides disagree on the error at the start: ${ourStartError} and ${startError}.`);
   const best = runs.reduce((fastest, run) => (run.seconds < fastest.seconds ? run : fastest));
-  return { plain: runs[0], best, target, ours: await timeOurs(X, start, workload, target) };
+  return {
+    plain: runs[0],
+    best,
+    target,
+    ours: await timeOurs(X, start, workload, target),
+    single: await timeOurs(X, start, workload, target, 1),
+  };
 }
 
 function summarize(races, quick) {
   const middle = (pick) => median(races.map(pick));
   const side = (name) => [formatSeconds(middle((race) => race[name].seconds)), middle((race) => race[name].iterations)];
-  const ratios = (name) => races.map((race) => race[name].seconds / race.ours.seconds);
+  const ratios = (name) => races.map((race) => race[name].seconds / race[name === 'plain' ? 'single' : 'ours'].seconds);
   const lead = (name) => {
     const each =
       races.length > 1
@@ -52,7 +58,7 @@ function summarize(races, quick) {
     return `${median(ratios(name)).toFixed(1)}×${each}`;
   };
   const worst = formatExcess(Math.max(...races.map(({ ours, target }) => ours.error / target)));
-  const cells = [...side('ours'), worst, ...side('plain'), lead('plain')];
+  const cells = [...side('ours'), worst, side('single')[0], ...side('plain'), lead('plain')];
   if (quick) return cells;
   const winners = new Set(races.map(({ best }) => `${best.precision} × ${best.threads}`));
   return [...cells, side('best')[0], [...winners].join(', '), lead('best')];
@@ -70,9 +76,10 @@ over ${starts} start${starts === 1 ? '' : 's'}, and a start from which we miss t
     'Partwise',
     'iterations',
     'worst error against target',
+    'Partwise, 1 thread',
     'scikit-learn, float64, 1 thread',
     'iterations',
-    'lead',
+    'lead with 1 thread each',
   ];
   printHead(quick ? titles : [...titles, "scikit-learn's best", 'precision × threads', 'lead']);
   for (const name of names) {

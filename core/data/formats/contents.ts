@@ -38,7 +38,7 @@ export interface Unreadable {
 export type Opener = () => Entry | Promise<Entry>;
 
 /** Class labels: all numbers or all text. */
-export type Labels = number[] | string[];
+export type LabelList = number[] | string[];
 
 export const matrixEntry = (matrix: Matrix): Numbers => ({
   kind: 'numbers',
@@ -54,7 +54,7 @@ export const unreadable = (what: string, advice = 'Save it as a plain numeric ar
 export const complexValues: Unreadable = unreadable('complex values', 'Save their real part or their magnitude.');
 
 /** Numbers if every label is the plain spelling of one, and otherwise the text as it is: '01' and '1' stay apart. */
-export function labelsFromText(cells: string[]): Labels {
+export function labelsFromText(cells: string[]): LabelList {
   const numeric = cells.every((cell) => /^[+-]?(0|[1-9]\d{0,14})(\.\d*)?(e[+-]\d+)?$/i.test(cell));
   return numeric ? cells.map(Number) : cells;
 }

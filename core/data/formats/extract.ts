@@ -1,7 +1,7 @@
 import { PartwiseError } from '../../errors.js';
 import { type Matrix, toDense } from '../matrix.js';
 import { SparseMatrix } from '../sparse.js';
-import type { Entry, Labels, List, Numbers, Texts } from './contents.js';
+import type { Entry, LabelList, List, Numbers, Texts } from './contents.js';
 import { childrenOf, type Found, pickOnly } from './select.js';
 
 const isVector = (shape: readonly number[]): boolean => shape.filter((side) => side !== 1).length <= 1;
@@ -43,20 +43,20 @@ export async function extractMatrices(start: Found, rowAxis: number | undefined)
   return matrices;
 }
 
-const valuesOf = (entry: Numbers | Texts): Labels =>
+const valuesOf = (entry: Numbers | Texts): LabelList =>
   entry.kind === 'texts' ? entry.read() : Array.from(toDense(entry.read()).data);
 
 const isLabelVector = (entry: Entry): entry is Numbers | Texts =>
   entry.kind === 'texts' || (entry.kind === 'numbers' && isVector(entry.shape));
 
 /** A vector; a cell array with one label in each cell; or one that repeats the same vector for each view. */
-async function labelsIn(entry: Entry): Promise<Labels | undefined> {
+async function labelsIn(entry: Entry): Promise<LabelList | undefined> {
   if (isLabelVector(entry)) return valuesOf(entry);
   if (entry.kind !== 'list' || entry.items.length === 0) return undefined;
   const items = await itemsOf(entry);
   if (!items.every(isLabelVector) || items.some(({ kind }) => kind !== items[0].kind)) return undefined;
   const parts = items.map(valuesOf);
-  if (parts.every(({ length }) => length === 1)) return parts.flat() as Labels;
+  if (parts.every(({ length }) => length === 1)) return parts.flat() as LabelList;
   const [first] = parts;
   const same = parts.every(
     (part) => part.length === first.length && part.every((label, place) => label === first[place]),
@@ -64,11 +64,11 @@ async function labelsIn(entry: Entry): Promise<Labels | undefined> {
   return same ? first : undefined;
 }
 
-export async function extractLabels(start: Found): Promise<Labels> {
+export async function extractLabels(start: Found): Promise<LabelList> {
   const direct = await labelsIn(start.entry);
   if (direct) return direct;
   // Single numbers and strings beside the data are settings and notes.
   const isLabels = async (entry: Entry): Promise<boolean> => ((await labelsIn(entry))?.length ?? 0) > 1;
   const { entry } = await pickOnly(start, { one: 'list of labels', many: 'lists of labels' }, isLabels);
-  return (await labelsIn(entry)) as Labels;
+  return (await labelsIn(entry)) as LabelList;
 }

@@ -1,4 +1,4 @@
-export type { Labels } from './contents.js';
+export type { LabelList } from './contents.js';
 export type { ReadOptions } from './options.js';
 export { readLabels, readMatrices, readMatrix } from './read.js';
 export type { MatrixSource } from './source.js';

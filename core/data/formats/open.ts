@@ -1,11 +1,11 @@
-import { type Entry, type Labels, matrixEntry } from './contents.js';
+import { type Entry, type LabelList, matrixEntry } from './contents.js';
 import { type BinaryFormat, detectBinary, detectText, type TextFormat } from './detect.js';
 import { checkApplicable, type ReadOptions } from './options.js';
 import type { Loaded } from './source.js';
 import { toUtf8 } from './text/encoding.js';
 
 /** A file's tree of entries, or the labels themselves where the format has its own way to them. */
-export type Opened = { readonly root: Entry; readonly close?: () => void } | { readonly labels: Labels };
+export type Opened = { readonly root: Entry; readonly close?: () => void } | { readonly labels: LabelList };
 
 export type Purpose = 'matrix' | 'labels';
 

@@ -1,5 +1,5 @@
 import type { Matrix } from '../matrix.js';
-import type { Labels } from './contents.js';
+import type { LabelList } from './contents.js';
 import { extractLabels, extractMatrices, extractMatrix } from './extract.js';
 import type { Purpose } from './open.js';
 import { checkReadOptions, type ReadOptions } from './options.js';
@@ -43,6 +43,6 @@ export function readMatrices(source: MatrixSource, options: ReadOptions = {}): P
 }
 
 /** Reads class labels as they are stored: a vector, a cell array, a table's column or an attribute of GML nodes. */
-export function readLabels(source: MatrixSource, options: ReadOptions = {}): Promise<Labels> {
+export function readLabels(source: MatrixSource, options: ReadOptions = {}): Promise<LabelList> {
   return read('readLabels', source, options, 'labels', extractLabels);
 }

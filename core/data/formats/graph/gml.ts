@@ -1,7 +1,7 @@
 import { describeValue, suggest } from '../../../checks.js';
 import { PartwiseError } from '../../../errors.js';
 import type { SparseMatrix } from '../../sparse.js';
-import { type Labels, labelsFromText } from '../contents.js';
+import { type LabelList, labelsFromText } from '../contents.js';
 import { parseNumber } from '../text/numbers.js';
 import { adjacency, type Edges } from './adjacency.js';
 import { type Pairs, parseGml } from './gml-syntax.js';
@@ -58,7 +58,7 @@ export function readGml(bytes: Uint8Array): SparseMatrix {
 }
 
 /** One attribute of every node. It need not be named if the nodes have just one besides their id and label. */
-export function readGmlLabels(bytes: Uint8Array, variable: string | undefined): Labels {
+export function readGmlLabels(bytes: Uint8Array, variable: string | undefined): LabelList {
   const nodes = listsIn(graphIn(bytes), 'node');
   const known = [
     ...new Set(nodes.flatMap((node) => node.flatMap(([key, value]) => (typeof value === 'string' ? key : [])))),

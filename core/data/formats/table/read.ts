@@ -1,6 +1,6 @@
 import { PartwiseError } from '../../../errors.js';
 import { DenseMatrix } from '../../dense.js';
-import { type Labels, labelsFromText } from '../contents.js';
+import { type LabelList, labelsFromText } from '../contents.js';
 import type { ReadOptions } from '../options.js';
 import { Scanner } from '../text/scanner.js';
 import { type Body, readBody } from './body.js';
@@ -47,7 +47,7 @@ function obviousLabels({ width, wordy, delimiter }: Layout): number {
   return delimiter !== ' ' && wordy.indexOf(true) === wordy.lastIndexOf(true) ? wordy.indexOf(true) : -1;
 }
 
-export function readTableLabels(bytes: Uint8Array, options: ReadOptions): Labels {
+export function readTableLabels(bytes: Uint8Array, options: ReadOptions): LabelList {
   const { variable, labelColumn } = options;
   if (labelColumn === false || (variable !== undefined && labelColumn !== undefined)) {
     throw new PartwiseError('option', 'labels come from one column. Name it in either variable or labelColumn.');
