@@ -13,7 +13,6 @@ import {
   parameter,
   rowSums,
   sqrt,
-  squaredDistances,
   sum,
   sumSquares,
   variable,
@@ -60,13 +59,16 @@ export const rfaLcf = defineModel({
     const concepts = W.T.matmul(X);
     const lengths = (e: Expression) => sum(sqrt(rowSums(e.pow(2)).plus(epsilon ** 2)));
     const unexplained = (F: Expression<'n', string>) => sumSquares(F.minus(Q.T.matmul(F)));
+    // ‖y − u‖² = ‖y‖² + ‖u‖² − 2 y·u, written out so that the pull y·u reaches the numerator of V's step, as in the paper.
+    const anchors = W.T.matmul(Y);
+    const distances = rowSums(Y.pow(2))
+      .plus(rowSums(anchors.pow(2)).T)
+      .minus(Y.matmul(anchors.T).times(2));
     const published = { method: 'multiplicative', exponent: 0.5 } as const;
     return {
       problem: minimize(
         lengths(Y.plus(b).minus(V.matmul(concepts))).named('fit'),
-        sum(V.times(squaredDistances(Y, W.T.matmul(Y))))
-          .times(parameter('alpha', alpha))
-          .named('locality'),
+        sum(V.times(distances)).times(parameter('alpha', alpha)).named('locality'),
         unexplained(Y).plus(unexplained(W)).plus(unexplained(V)).times(parameter('beta', beta)).named('graph'),
         lengths(P).times(parameter('gamma', gamma)).named('sparsity'),
       ),

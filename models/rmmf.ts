@@ -39,8 +39,9 @@ export const rmmf = defineModel({
     beta: { is: 'nonnegative', default: 0.1 },
     sigma: { is: 'positive', default: undefined },
     neighbors: { is: 'count', default: undefined },
+    penalty: { is: 'positive', default: undefined },
   },
-  declare: ({ rank, clusters = rank, alpha, beta, sigma, neighbors }) => {
+  declare: ({ rank, clusters = rank, alpha, beta, sigma, neighbors, penalty = Math.max(1, 20 * alpha) }) => {
     const X = data('X', ['n', 'm']);
     const A = graph('A', 'n');
     const P = variable('P', ['m', 'k'], orthonormal());
@@ -50,6 +51,8 @@ export const rmmf = defineModel({
     const N = variable('N', ['n', 'c'], nonnegative());
     const V = variable('V', ['c', 'k']);
     const features = X.matmul(P);
+    // The default penalty is 2 α · degree, which bounds α ‖L‖₂, for degrees up to 10. Under a weak one U leaves its start.
+    const admm = { method: 'admm', penalty: { start: penalty, growth: 1.05 } } as const;
     return {
       problem: minimize(
         l21(X.minus(Y.matmul(P.T)), 'rows').named('fit'),
@@ -57,7 +60,7 @@ export const rmmf = defineModel({
         smoothness(Y, A).plus(smoothness(U, A)).times(parameter('alpha', alpha)).named('graph'),
         l21(V, 'rows').times(parameter('beta', beta)).named('sparsity'),
       ).subjectTo(equal(U, N)),
-      solver: 'admm',
+      solver: { V: admm, Y: { ...admm, innerIterations: 5 }, N: admm, P: admm, U: { ...admm, innerIterations: 1 } },
       order: ['V', 'Y', 'N', 'P', 'U'],
       defaults: { maxIterations: 100 },
       prepare: (samples) => {

@@ -10,6 +10,7 @@ export default {
     constants: ({ A }) => ({
       A: [A.to2DArray().map((row, i) => row.map((weight, j) => (i === j ? 0 : Number(weight.toFixed(4))))), inputs.W],
     }),
-    stepDiffers: 'the derived splitting keeps the graph terms whole, and adapts a penalty for each equality',
+    stepDiffers:
+      'the derived splitting keeps the graph terms whole, where the case makes them bilinear in copies of Y and U',
   }),
 };

@@ -35,12 +35,13 @@ const experiment = ({ options, maxIterations, ...described }) => ({
 });
 
 export default [
-  { setting: 'the published weights', seeds: 1, reported: '48.8', target: [25.5] },
+  // The paper's stopping test fires after 7 or 8 iterations.
+  { setting: 'the published weights, 8 iterations', maxIterations: 8, seeds: 1, reported: '48.8', target: [27.2] },
   {
     setting: 'P = I, α = 1, β = 0.1, 300 iterations',
     options: { learnProjection: false, alpha: 1, beta: 0.1 },
     maxIterations: 300,
-    seeds: 2,
+    seeds: 4,
     reported: '–',
     target: [51.4],
   },
