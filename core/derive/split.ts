@@ -91,11 +91,21 @@ export function splitGradient(monomials: readonly Node[], variable: Node): Sides
     ),
   );
   const signs = new Set(wavering.map((piece) => Math.sign(termOf(piece).coefficient)));
-  const pooled = signs.size > 1 ? wavering : [];
-  const whole = addAll(pooled, variable.dims);
-  const parts = { positive: positivePart(whole), negative: positivePart(scale(-1, whole)) };
-  return summed(
-    [...pieces.filter((piece) => !pooled.includes(piece)).map((piece) => splitBySign(piece, variable)), parts],
+  // Likewise the constant part is one matrix once any of it has mixed signs. It is linear, so the proof still holds.
+  const constants = pieces.filter((piece) => !depends(piece, variable));
+  const isMixed =
+    constants.length > 1 && constants.some((piece) => !piece.nonnegative && !scale(-1, piece).nonnegative);
+  const pools = [signs.size > 1 ? wavering : [], isMixed ? constants : []];
+  const wholes = pools
+    .map((pool) => addAll(pool, variable.dims))
+    .map((whole) => ({ positive: positivePart(whole), negative: positivePart(scale(-1, whole)) }));
+  const single = pieces.filter((piece) => !pools.some((pool) => pool.includes(piece)));
+  return summed([...single.map((piece) => splitBySign(piece, variable)), ...wholes], variable.dims);
+}
+
+/** ∇⁺ and ∇⁻ of several terms, each given as its monomials. */
+export const splitGradients = (terms: readonly (readonly Node[])[], variable: Node): Sides =>
+  summed(
+    terms.map((monomials) => splitGradient(monomials, variable)),
     variable.dims,
   );
-}

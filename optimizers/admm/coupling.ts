@@ -20,8 +20,8 @@ const IMBALANCE = 5;
 /** On a problem that is not convex, the least penalty grows by this factor while the primal residual is stuck, and shrinks while that is far ahead. */
 const GROWTH = 1.03;
 const CHECK_EVERY = 5;
-/** A primal residual that stays above this means oscillation, whatever the dual one is. */
-const FAR_OFF = 0.02;
+/** A primal residual that stays above this after so many iterations means oscillation, whatever the dual one is. */
+const farOff = (iterations: number): number => 0.02 / (1 + (iterations / 300) ** 2);
 /** Below this dual residual, a lower penalty would gain little on a problem that is not convex, and could unsettle it. */
 const NEARLY_STILL = 1e-3;
 
@@ -129,7 +129,7 @@ export function couple(
           count >= 4 * CHECK_EVERY &&
           p > 0.9 * machine.number(earlier) &&
           p > 100 * machine.epsilon &&
-          (p > FAR_OFF || IMBALANCE ** 2 * p > d);
+          (p > farOff(count) || IMBALANCE ** 2 * p > d);
         if (isStuck) machine.set(least, Math.max(machine.number(least), present) * GROWTH ** CHECK_EVERY);
         else if (d > Math.max(IMBALANCE ** 3 * p, NEARLY_STILL))
           machine.set(least, machine.number(least) / GROWTH ** CHECK_EVERY);
@@ -137,7 +137,7 @@ export function couple(
       }
       change(machine, Math.max(balanced, machine.number(least)));
     },
-    isFarOff: (machine) => machine.number(primal) > FAR_OFF,
+    isFarOff: (machine) => machine.number(primal) > farOff(machine.number(calls)),
     residual: (machine) => Math.max(machine.number(primal), machine.number(dual)),
   };
 }

@@ -11,7 +11,7 @@ export interface FitOptions {
   readonly init?: Start;
   /** Fits from this many random starts, one after the other, and returns the one with the least objective. 1 by default. */
   readonly restarts?: number;
-  /** 1000 by default. With 0 the fit is its start. */
+  /** 1000 by default, and 5000 for a small problem under ADMM. With 0 the fit is its start. */
   readonly maxIterations?: number;
   /** The fit has converged when an iteration lowers the objective by less than this share: 1e-6 by default. 0 runs all iterations. */
   readonly tolerance?: number;
@@ -40,8 +40,7 @@ export const fitOptionNames = [
   'progressBar',
 ];
 
-export type Settings = FitOptions &
-  Required<Pick<FitOptions, 'seed' | 'init' | 'maxIterations' | 'tolerance' | 'progressBar'>>;
+export type Settings = FitOptions & Required<Pick<FitOptions, 'seed' | 'init' | 'tolerance' | 'progressBar'>>;
 
 export function readFitOptions(options: FitOptions): Settings {
   checkOptions('fit', options, fitOptionNames);
@@ -60,7 +59,8 @@ export function readFitOptions(options: FitOptions): Settings {
     threads: options.threads === undefined ? undefined : checkInteger('threads', options.threads, 1),
     restarts: checkInteger('restarts', options.restarts ?? 1, 1),
     init: options.init ?? 'random',
-    maxIterations: checkInteger('maxIterations', options.maxIterations ?? 1000, 0),
+    maxIterations:
+      options.maxIterations === undefined ? undefined : checkInteger('maxIterations', options.maxIterations, 0),
     tolerance: checkNumber('The tolerance', options.tolerance ?? 1e-6, 'nonnegative'),
     progressBar: checkBoolean('progressBar', options.progressBar ?? onProgress === undefined),
   };

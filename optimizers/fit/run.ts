@@ -17,7 +17,7 @@ import { Fit, type StopReason } from './fit.js';
 import { type Iteration, iterationOf, withSizes } from './iteration.js';
 import { type FitOptions, readFitOptions, type Settings } from './options.js';
 import { finalTerms, makeFeasible, measureTerms, measureViolations, readFactors, sumOf } from './results.js';
-import { type HistoryEntry, hasConverged, RUNAWAY } from './stopping.js';
+import { defaultBudget, type HistoryEntry, hasConverged, RUNAWAY } from './stopping.js';
 import { dataWarnings, deadComponentWarnings } from './warnings.js';
 
 /** A fit lets the event loop run about this often. */
@@ -42,7 +42,15 @@ async function iterate(
   settings: Settings,
   best: BestIterate | undefined,
 ): Promise<{ history: HistoryEntry[]; stopReason: StopReason }> {
-  const { maxIterations, tolerance, signal, onProgress } = settings;
+  const { tolerance, signal, onProgress } = settings;
+  const { bindings } = machine;
+  const mostCells = Math.max(...bindings.leaves.map(({ dims }) => bindings.sizeOf(dims[0]) * bindings.sizeOf(dims[1])));
+  const maxIterations =
+    settings.maxIterations ??
+    defaultBudget(
+      stepsOf(schedule).some(({ solver }) => solver === 'admm'),
+      mostCells,
+    );
   const { variables } = schedule.problem;
   const total = totalOf(schedule.terms);
   const descends = stepsOf(schedule).every(({ guarantee }) => guarantee !== 'none');

@@ -37,3 +37,8 @@ export function hasConverged(
 
 /** An objective has run off when it lies this many times further below zero than its terms were large at first. */
 export const RUNAWAY = 1e12;
+
+/** ADMM needs more iterations than a descent does, and gets them where they are cheap. */
+export function defaultBudget(usesAdmm: boolean, mostCells: number): number {
+  return usesAdmm && mostCells <= 1e4 ? 5000 : 1000;
+}

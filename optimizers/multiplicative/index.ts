@@ -2,7 +2,7 @@ import { left, right } from 'fp-ts/lib/Either.js';
 import { hasKink } from '../../core/derive/kinks.js';
 import { degreeIn } from '../../core/derive/monomials.js';
 import { reweight } from '../../core/derive/reweight.js';
-import { type Sides, splitGradient } from '../../core/derive/split.js';
+import { type Sides, splitGradients } from '../../core/derive/split.js';
 import { addAll, call, matmul, NEGLIGIBLE, transpose } from '../../core/language/algebra/index.js';
 import { couplesCells, entryBounds, fixedCellsOf } from '../../core/language/constraint.js';
 import { descendants, isZero, type Node } from '../../core/language/node.js';
@@ -84,8 +84,8 @@ export const multiplicative: Solver = (block) => {
       term: rough.name,
       rule: `it is not differentiable in ${variable.name}, so these steps would stall at its kinks`,
     });
-  const split = splitGradient(
-    terms.flatMap(({ node }) => movingMonomials(node, variable)),
+  const split = splitGradients(
+    terms.map(({ node }) => movingMonomials(node, variable)),
     variable,
   );
   const sides = { positive: withFiniteSlopes(split.positive), negative: withFiniteSlopes(split.negative) };
