@@ -1,6 +1,5 @@
 import {
-  compile,
-  DenseMatrix,
+  type DenseMatrix,
   data,
   defineModel,
   type Expression,
@@ -21,14 +20,13 @@ import {
   sumSquares,
   variable,
 } from '../toolkit.js';
+import { semiNmfLayers } from './stages/semi-nmf-layers.js';
 
 /** The neighbour graph of the rows, with the weights exp(−d² / 2t²) for the mean distance t. */
-function heatGraph(X: Matrix, neighbors: number): SparseMatrix {
+export function heatGraph(X: Matrix, neighbors: number): SparseMatrix {
   const mean = pairwiseDistances(X).data.reduce((a, b) => a + b) / X.rows ** 2;
   return knnGraph(X, { neighbors, weighting: 'heat', sigma: 2 * mean ** 2 || 1 });
 }
-
-const squareRootRule = { method: 'multiplicative', exponent: 0.5 } as const;
 
 /**
  * Multi-view clustering by deep semi-NMF (Zhao, Ding and Fu, 2017), with H ≥ 0, free layers Z, and α on the simplex:
@@ -53,10 +51,8 @@ export const dmfMvc = defineModel({
       const v = index + 1;
       const names = layers.map((_, i) => `Z${i + 1}_${v}`);
       const chain = names.map((name, i): Expression => variable(name, [`k${i + 1}`, i > 0 ? `k${i}` : `m${v}`]));
-      const [basis, weight] = [
-        chain.reduce((product, Z) => Z.matmul(product)),
-        slice(alpha, 'rows', index, 1).pow(gamma),
-      ];
+      const basis = chain.reduce((product, Z) => Z.matmul(product));
+      const weight = slice(alpha, 'rows', index, 1).pow(gamma);
       const fit = sumSquares(data(`X${v}`, ['n', `m${v}`]).minus((H as Expression).matmul(basis))).times(weight);
       const smooth = smoothness(H, graph(`A${v}`, 'n'))
         .times(parameter('beta', beta))
@@ -68,7 +64,7 @@ export const dmfMvc = defineModel({
       problem: minimize(...parts.flatMap(({ terms }) => terms)),
       solver: {
         ...Object.fromEntries(free.map((name) => [name, 'exact' as const])),
-        H: squareRootRule,
+        H: { method: 'multiplicative', exponent: 0.5 },
         alpha: gamma < 1 ? { method: 'exact', maximize: true } : 'exact',
       },
       order: [...free, 'H', 'alpha'],
@@ -81,33 +77,10 @@ export const dmfMvc = defineModel({
           ]),
           ...layers.map((size, i) => [`k${i + 1}`, size]),
         ]),
-      // Each layer is a semi-NMF of the codes of the one before. H starts as the mean of the views' last codes.
-      start: async (X, { uniform, options }) => {
-        const product = variable('H', ['n', 'k'], nonnegative()).matmul(variable('Z', ['k', 'm']));
-        const stage = compile(minimize(sumSquares(data('T', ['n', 'm']).minus(product))), {
-          solver: { Z: 'exact', H: squareRootRule },
-          order: ['Z', 'H'],
-        });
-        const [start, last]: [Record<string, DenseMatrix>, Matrix[]] = [{}, [...X]];
-        for (const [v, { names }] of parts.entries()) {
-          for (const [i, k] of layers.entries()) {
-            const settings = {
-              ...options,
-              init: { H: uniform(X[0].rows, k) },
-              maxIterations: pretraining,
-              tolerance: 0,
-            };
-            const { factors } = await stage.fit({ T: last[v], k }, settings);
-            [start[names[i]], last[v]] = [factors.Z, factors.H];
-          }
-        }
-        const mean = DenseMatrix.from(
-          X[0].rows,
-          last[0].columns,
-          (i, j) => last.reduce((sum, codes) => sum + codes.get(i, j), 0) / views,
-        );
-        return { ...start, H: mean, alpha: Array(views).fill(1 / views) };
-      },
+      start: async (X, run) => ({
+        ...(await semiNmfLayers(X, layers, pretraining, run)),
+        alpha: X.map(() => 1 / views),
+      }),
       readOut: async ({ factors, values }) => {
         const bases: DenseMatrix[] = [];
         for (const { basis } of parts) bases.push((await evaluate(basis, values)) as DenseMatrix);

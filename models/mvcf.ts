@@ -11,10 +11,8 @@ import {
   type Matrix,
   minimize,
   nonnegative,
-  ones,
   pairwiseDistances,
   parameter,
-  SparseMatrix,
   simplex,
   slice,
   smoothness,
@@ -24,16 +22,7 @@ import {
   variable,
   zeroDiagonal,
 } from '../toolkit.js';
-
-/** Δ^−½ X for Δ = diag(X Xᵀ 1), the normalized-cut weighting. A sample whose degree is not positive stays as it is. */
-async function cutWeighted(X: Matrix): Promise<Matrix> {
-  const samples = data('X', ['n', 'm']);
-  const degrees = await evaluate(samples.matmul(samples.T.matmul(ones(['n', 1]))), { X });
-  const weigh = (value: number, i: number): number => value / Math.sqrt(Math.max(degrees.data[i], 0) || 1);
-  return X instanceof SparseMatrix
-    ? X.mapStored(weigh)
-    : DenseMatrix.from(X.rows, X.columns, (i, j) => weigh(X.get(i, j), i));
-}
+import { cutWeighted } from './stages/cut-weighted.js';
 
 /**
  * Multiview concept factorization (Zhan, Shi, Wang, Wang and Xie, 2018), with W_v, H_v ≥ 0, α and the columns of S on

@@ -1,59 +1,25 @@
 import {
+  abs,
   box,
   classGraphs,
-  compile,
-  cosineSimilarity,
-  DenseMatrix,
+  type DenseMatrix,
   data,
   defineModel,
   evaluate,
   graph,
   joinColumns,
   l21,
-  type Matrix,
   marginGraphs,
   minimize,
   nearestNeighborLabels,
   nonnegative,
   parameter,
-  simplex,
-  slice,
   smoothness,
+  sum,
   sumSquares,
   variable,
 } from '../toolkit.js';
-
-/**
- * The mixture K = Σ_v η_v K_v of the views' cosines that is nearest to the labels: η minimizes
- * Σ t_ij (K_ij − [y_i = y_j])² + ridge ‖η‖² on the simplex, with t = 1/n_c² within a class and 1/(2 n_c n_d) across two.
- */
-export async function learnedKernel(
-  X: Matrix[],
-  labels: readonly number[],
-  ridge: number,
-): Promise<{ eta: DenseMatrix; kernel: DenseMatrix }> {
-  const eta = variable('eta', [X.length, 1], simplex('all'));
-  const K = X.map((_, v) => data(`K${v + 1}`, ['n', 'n']).times(slice(eta, 'rows', v, 1))).reduce((a, b) => a.plus(b));
-  const weights = data('T', ['n', 'n'], { nonnegative: true });
-  const stage = compile(
-    minimize(sumSquares(K.minus(data('Y', ['n', 'n'])), { weights }), sumSquares(eta).times(ridge)),
-  );
-  const known = [...labels.keys()].filter((i) => labels[i] >= 0);
-  const onKnown = (entry: (i: number, j: number) => number) =>
-    DenseMatrix.from(known.length, known.length, (a, b) => entry(known[a], known[b]));
-  const sizes = labels.map((label) => known.filter((i) => labels[i] === label).length);
-  const kernels = X.map((view, v) => [`K${v + 1}`, cosineSimilarity(view)] as const);
-  const values = {
-    ...Object.fromEntries(kernels.map(([name, cosines]) => [name, onKnown((i, j) => cosines.get(i, j))])),
-    Y: onKnown((i, j) => Number(labels[i] === labels[j])),
-    T: onKnown((i, j) => (labels[i] === labels[j] ? 1 : 0.5) / (sizes[i] * sizes[j])),
-  };
-  const { factors } = await stage.fit(values, { backend: 'float64', maxIterations: 20, tolerance: 0 });
-  return {
-    eta: factors.eta,
-    kernel: (await evaluate(K, { ...Object.fromEntries(kernels), ...factors })) as DenseMatrix,
-  };
-}
+import { learnedKernel } from './stages/learned-kernel.js';
 
 /**
  * Multi-view semantic learning (Peng, Luo, Guan and Fan, 2017), with U_v ≥ 0, 0 ≤ V ≤ 1, and graphs from the labels:
@@ -79,10 +45,8 @@ export const mvsl = defineModel({
     const names = Array.from({ length: views }, (_, index) => `U${index + 1}`);
     const terms = names.flatMap((name, index) => {
       const v = index + 1;
-      const [X, U] = [
-        data(`X${v}`, ['n', `m${v}`], { nonnegative: true }),
-        variable(name, [`m${v}`, 'k'], nonnegative()),
-      ];
+      const X = data(`X${v}`, ['n', `m${v}`], { nonnegative: true });
+      const U = variable(name, [`m${v}`, 'k'], nonnegative());
       const fit = sumSquares(X.minus(V.matmul(U.T))).over(2);
       return [fit.named(`fit${v}`), l21(U, 'columns').times(parameter('alpha', alpha)).named(`sparsity${v}`)];
     });
@@ -99,35 +63,31 @@ export const mvsl = defineModel({
       order: [names, ['V']].map((order) => ({ repeat: repeats, order })),
       defaults: { maxIterations: 20, tolerance: 0 },
       prepare: async (X, { labels }) => {
-        const margin = {
-          neighbors,
-          pairs,
-          ...(graphs === 'transductive' ? { transductive: true, weight: sigma } : {}),
-        };
+        const margin = { neighbors, pairs, ...(graphs === 'transductive' && { transductive: true, weight: sigma }) };
         const built =
           graphs === 'simple'
             ? classGraphs(labels)
             : marginGraphs((await learnedKernel(X, labels, ridge)).kernel, labels, margin);
-        return {
-          ...Object.fromEntries(X.map((view, v) => [`X${v + 1}`, view])),
-          Wa: built.within,
-          Wp: built.between,
-          k: rank,
-        };
+        const samples = Object.fromEntries(X.map((view, v) => [`X${v + 1}`, view]));
+        return { ...samples, Wa: built.within, Wp: built.between, k: rank };
       },
-      start: (X, { uniform }) => ({
-        ...Object.fromEntries(X.map(({ columns }, v) => [names[v], uniform(columns, rank)])),
-        V: uniform(X[0].rows, rank),
-      }),
+      // V fills its box and V Uᵀ has the mean of X. A larger U would shrink V, and with it the pull of the graphs.
+      start: async (X, { uniform }) => {
+        const start: Record<string, DenseMatrix> = { V: uniform(X[0].rows, rank) };
+        for (const [v, view] of X.entries()) {
+          const total = await evaluate(sum(abs(data('X', ['n', 'm']))), { X: view });
+          start[names[v]] = uniform(view.columns, rank, 0, (4 * total) / (view.rows * view.columns * rank));
+        }
+        return start;
+      },
       readOut: ({ factors }) => ({
         codes: factors.V,
         components: joinColumns(names.map((name) => factors[name].transpose())) as DenseMatrix,
       }),
       cluster: (codes, _count, { labels }) => {
         const voters = Math.min(9, labels.filter((label) => label >= 0).length);
-        return nearestNeighborLabels(codes, labels, codes, { neighbors: voters }).map((found, i) =>
-          labels[i] < 0 ? found : labels[i],
-        );
+        const votes = nearestNeighborLabels(codes, labels, codes, { neighbors: voters });
+        return labels.map((label, i) => (label < 0 ? votes[i] : label));
       },
       classifies: true,
     };

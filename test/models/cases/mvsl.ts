@@ -1,5 +1,5 @@
 import { asMatrix, mvsl } from '../../../index.js';
-import { learnedKernel } from '../../../models/mvsl.js';
+import { learnedKernel } from '../../../models/stages/learned-kernel.js';
 
 const reader =
   (graphs) =>
