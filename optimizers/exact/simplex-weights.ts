@@ -12,7 +12,6 @@ import {
   constant,
   multiply,
   power,
-  summandsOf,
   termOf,
 } from '../../core/language/algebra/index.js';
 import { couplesCells, entryBounds, fixedCellsOf } from '../../core/language/constraint.js';
@@ -80,7 +79,7 @@ export function simplexWeights({ variable, terms }: Block): Node | undefined {
     weighing(
       axis,
       order,
-      summandsOf(costs).every((cost) => termOf(cost).coefficient < 0),
+      terms.every(({ node }) => termOf(node).coefficient < 0),
     ),
     variable.dims,
     [costs, barred],

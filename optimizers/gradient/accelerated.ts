@@ -69,7 +69,10 @@ export function accelerated(block: Block, smooth: Node, rough: readonly Node[], 
   // On a set that is not convex, short steps have fixed points that a longer one leaves.
   const isConvexSet = variable.constraints.every(({ traits }) => traits.convex);
   const leaps = scratch('leaps', variable, SCALAR);
-  const remark = `${block.innerIterations ? '' : 'up to '}${most} step${most > 1 ? 's' : ''}, each from a point {} that carries {} on by its momentum; the momentum restarts where it points uphill`;
+  const remark =
+    most === 1
+      ? 'one step from {} = {}'
+      : `${block.innerIterations ? '' : 'up to '}${most} steps, each from a point {} that carries {} on by its momentum; the momentum restarts where it points uphill`;
   return {
     lines: [...plain.lines, { remark, nodes: [from, variable] }],
     work: [

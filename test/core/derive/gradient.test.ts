@@ -12,22 +12,36 @@ import { finiteDifferences, zip } from '../../support/twin.js';
 const forEachBlock = (runs, check) =>
   forSeeds(runs, async (seed) => {
     const [{ e, f }, values] = [generator(seed).objective(), randomValues(seed)];
-    await onMachine(e, valuesFor(e, values, seed % 2 === 0), { limits: seed % 4 < 2 ? EXPAND_ALL : undefined }, (machine) => {
-      for (const variable of e.node.variables) {
-        const slope = finiteDifferences((moved) => f({ ...values, [variable.name]: moved })[0][0], values[variable.name]);
-        // Differences of a value carry its rounding error, divided by the step.
-        const tolerance = 1e-6 * Math.max(...slope.flat().map(Math.abs)) + 1e-8 * Math.abs(f(values)[0][0]);
-        const expectSlope = (found) => expect(Math.max(...zip(found, slope, (a, b) => Math.abs(a - b)).flat()), `${e} by ${variable.name}`).toBeLessThanOrEqual(tolerance);
-        check({ node: e.node, variable, rowsOf: (node) => machine.matrix(node).to2DArray(), expectSlope });
-      }
-    });
+    await onMachine(
+      e,
+      valuesFor(e, values, seed % 2 === 0),
+      { limits: seed % 4 < 2 ? EXPAND_ALL : undefined },
+      (machine) => {
+        for (const variable of e.node.variables) {
+          const slope = finiteDifferences(
+            (moved) => f({ ...values, [variable.name]: moved })[0][0],
+            values[variable.name],
+          );
+          // Differences of a value carry its rounding error, divided by the step.
+          const tolerance = 1e-6 * Math.max(...slope.flat().map(Math.abs)) + 1e-8 * Math.abs(f(values)[0][0]);
+          const expectSlope = (found) =>
+            expect(
+              Math.max(...zip(found, slope, (a, b) => Math.abs(a - b)).flat()),
+              `${e} by ${variable.name}`,
+            ).toBeLessThanOrEqual(tolerance);
+          check({ node: e.node, variable, rowsOf: (node) => machine.matrix(node).to2DArray(), expectSlope });
+        }
+      },
+    );
   });
 
 test('gradients match finite differences', () =>
   forEachBlock(100, ({ node, variable, rowsOf, expectSlope }) => expectSlope(rowsOf(gradient(node, variable)))));
 
 test('a reweighted bound has the gradient of the objective where it touches', () =>
-  forEachBlock(40, ({ node, variable, rowsOf, expectSlope }) => expectSlope(rowsOf(gradient(reweight(node, variable, 'all'), variable)))));
+  forEachBlock(40, ({ node, variable, rowsOf, expectSlope }) =>
+    expectSlope(rowsOf(gradient(reweight(node, variable, 'all'), variable))),
+  ));
 
 test('both halves of a split are nonnegative and differ by the gradient', () =>
   forEachBlock(80, ({ node, variable, rowsOf, expectSlope }) => {
