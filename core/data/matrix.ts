@@ -135,11 +135,15 @@ export function toFiniteMatrix(name: string, value: unknown): Matrix {
   return matrix;
 }
 
-export function isAllFinite(matrix: Matrix): boolean {
-  const values = storedValues(matrix);
-  for (let position = 0; position < values.length; position++) if (!Number.isFinite(values[position])) return false;
-  return true;
+/** The position of the first value that is NaN or lies outside an interval, or −1. */
+export function firstOutside(values: Float64Array, low: number, high: number): number {
+  for (let position = 0; position < values.length; position++)
+    if (!(values[position] >= low && values[position] <= high)) return position;
+  return -1;
 }
+
+export const isAllFinite = (matrix: Matrix): boolean =>
+  firstOutside(storedValues(matrix), -Number.MAX_VALUE, Number.MAX_VALUE) < 0;
 
 export function largestMagnitude(matrix: Matrix): number {
   const values = storedValues(matrix);

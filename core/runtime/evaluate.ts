@@ -1,6 +1,6 @@
 import { checkOptions } from '../checks.js';
 import type { DenseMatrix } from '../data/dense.js';
-import { describeStored, toDense } from '../data/matrix.js';
+import { describeStored, firstOutside, toDense } from '../data/matrix.js';
 import { PartwiseError } from '../errors.js';
 import { type Expression, type Operand, toExpression } from '../language/expression.js';
 import { isScalar, type Leaf, type Variable } from '../language/node.js';
@@ -19,7 +19,7 @@ export interface EvaluateOptions {
 /** A value of a variable, which must be finite and have the sign that the derivations rely on. */
 export function toVariableMatrix(variable: Variable, value: unknown): DenseMatrix {
   const matrix = toDense(toLeafMatrix(variable, value));
-  const position = matrix.data.findIndex((cell) => !Number.isFinite(cell) || (variable.nonnegative && cell < 0));
+  const position = firstOutside(matrix.data, variable.nonnegative ? 0 : -Number.MAX_VALUE, Number.MAX_VALUE);
   if (position < 0) return matrix;
   const rule = Number.isFinite(matrix.data[position]) ? 'is declared nonnegative' : 'must be finite';
   throw new PartwiseError(

@@ -1,6 +1,6 @@
 import { checkChoice, suggest } from '../../core/checks.js';
 import { DenseMatrix } from '../../core/data/dense.js';
-import { largestMagnitude, type MatrixLike } from '../../core/data/matrix.js';
+import { firstOutside, largestMagnitude, type MatrixLike } from '../../core/data/matrix.js';
 import { createRandom } from '../../core/data/random.js';
 import { findApproximations } from '../../core/derive/approximations.js';
 import { PartwiseError } from '../../core/errors.js';
@@ -122,7 +122,7 @@ function structuredStart(
 function feasible(variable: Variable, matrix: DenseMatrix, machine: Machine): DenseMatrix {
   const [low, high] = entryBounds(variable.constraints);
   const isSimple = !variable.constraints.some(couplesCells) && fixedCellsOf(variable).length === 0;
-  if (isSimple && matrix.data.every((value) => value >= low && value <= high)) return matrix;
+  if (isSimple && firstOutside(matrix.data, low, high) < 0) return matrix;
   const fixed = fixedMatrices(machine, variable);
   const projected = projectOnHost(variable, matrix, fixed);
   const [constraint, miss] =

@@ -16,3 +16,12 @@ export function hiddenAccuracy(truth, labels, found) {
   const hidden = [...truth.keys()].filter((i) => labels[i] === null);
   return (100 * hidden.filter((i) => found[i] === truth[i]).length) / hidden.length;
 }
+
+/** The rows of `count(size)` random samples from each class. */
+export function drawPerClass(truth, count, seed) {
+  const random = createRandom(seed, 9000);
+  const keys = truth.map(() => random.uniform());
+  const shuffled = [...truth.keys()].sort((a, b) => keys[a] - keys[b]);
+  const classes = [...new Set(truth)].map((label) => shuffled.filter((i) => truth[i] === label));
+  return new Set(classes.flatMap((members) => members.slice(0, count(members.length))));
+}

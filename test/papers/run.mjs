@@ -41,9 +41,9 @@ const summary = (runs) =>
 
 async function runExperiment(paper, { data, setting, measure, reported, target, atMost, seeds, run }) {
   const seconds = [];
-  const timed = async (fit) => {
+  const timed = async (work) => {
     const began = performance.now();
-    const result = await fit();
+    const result = await work();
     seconds.push((performance.now() - began) / 1000);
     return result;
   };

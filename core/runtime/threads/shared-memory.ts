@@ -3,7 +3,7 @@ import type { Exchange } from '../exchange.js';
 /** The bytes that each piece passes in one round of an exchange. */
 const SEGMENT = 2 ** 21;
 /** Waking a sleeping thread takes longer than most waits, so a thread first polls this many times. */
-const SPINS = 200_000;
+const SPINS = 20_000;
 /** A partner that stays silent this long is taken to be dead. */
 const PATIENCE_MILLISECONDS = 600_000;
 

@@ -1,6 +1,6 @@
 import { argmaxRows, data, evaluate, labelMatrix, lonmf, ridgeRegression, selectRows } from 'partwise';
+import { drawPerClass } from '../partial-labels.mjs';
 import { loadLabelled, plainNmf } from '../scoring.mjs';
-import { drawPerClass } from './rsnlcf.mjs';
 
 const times = (A, B) => evaluate(data('A', ['a', 'b']).matmul(data('B', ['b', 'c'])), { A, B });
 

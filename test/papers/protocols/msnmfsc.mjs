@@ -1,6 +1,6 @@
 import { msnmfsc, unitLength } from 'partwise';
+import { drawPerClass } from '../partial-labels.mjs';
 import { clusterScores, loadLabelled, plainNmf } from '../scoring.mjs';
-import { drawPerClass } from './rsnlcf.mjs';
 
 export default [
   { data: 'UMIST', file: 'umist_32x32.mat', reported: '70.2 / 81.8', target: [65.9, 78.3], seeds: 5 },

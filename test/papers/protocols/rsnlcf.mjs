@@ -1,15 +1,6 @@
 import { rsnlcf, selectRows, unitLength } from 'partwise';
-import { createRandom } from '../../../dist/core/data/random.js';
+import { drawPerClass } from '../partial-labels.mjs';
 import { clusterScores, loadLabelled, plainNmf } from '../scoring.mjs';
-
-/** The rows of `count(size)` random samples from each class. */
-export function drawPerClass(truth, count, seed) {
-  const random = createRandom(seed, 9000);
-  const keys = truth.map(() => random.uniform());
-  const shuffled = [...truth.keys()].sort((a, b) => keys[a] - keys[b]);
-  const classes = [...new Set(truth)].map((label) => shuffled.filter((i) => truth[i] === label));
-  return new Set(classes.flatMap((members) => members.slice(0, count(members.length))));
-}
 
 export default [
   {
