@@ -12,7 +12,7 @@ const INNER_STEPS = { quadratic: 20, general: 5 };
 /** Inner steps end once one moves this share of the first, in squared length. */
 const SETTLED = 1e-3;
 /** A test that fails by so few rounding errors says nothing about the curvature, and would shorten the steps for good. */
-const INVISIBLE = 64;
+const INVISIBLE = 8;
 /** After a relative gain below this, a step of up to 2^LONGEST_LEAP times the safe length is tried. */
 const [STALLED, LONGEST_LEAP] = [1e-4, 7];
 

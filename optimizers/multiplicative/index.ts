@@ -3,7 +3,7 @@ import { hasKink } from '../../core/derive/kinks.js';
 import { degreeIn } from '../../core/derive/monomials.js';
 import { reweight } from '../../core/derive/reweight.js';
 import { type Sides, splitGradients } from '../../core/derive/split.js';
-import { addAll, call, matmul, NEGLIGIBLE, transpose } from '../../core/language/algebra/index.js';
+import { addAll, call, matmul, NEGLIGIBLE, scalarSummands, transpose } from '../../core/language/algebra/index.js';
 import { couplesCells, entryBounds, fixedCellsOf } from '../../core/language/constraint.js';
 import { descendants, isZero, type Node } from '../../core/language/node.js';
 import { showExponent } from '../../core/language/print/notation.js';
@@ -85,7 +85,7 @@ export const multiplicative: Solver = (block) => {
       rule: `it is not differentiable in ${variable.name}, so these steps would stall at its kinks`,
     });
   const split = splitGradients(
-    terms.map(({ node }) => movingMonomials(node, variable)),
+    terms.flatMap(({ node }) => scalarSummands(node)).map((summand) => movingMonomials(summand, variable)),
     variable,
   );
   const sides = { positive: withFiniteSlopes(split.positive), negative: withFiniteSlopes(split.negative) };

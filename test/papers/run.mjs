@@ -74,7 +74,7 @@ async function runExperiment(paper, { data, setting, measure, reported, target, 
 
 function replaceRows(paper, rows) {
   const lines = readFileSync(manual, 'utf8').split('\n');
-  const first = lines.findIndex((line) => line.startsWith('|---')) + 1;
+  const first = lines.findIndex((line) => /^\| ?---/.test(line)) + 1;
   const end = lines.findIndex((line, at) => at >= first && !line.startsWith('|'));
   const paperOf = (row) => row.split('|')[1].trim();
   const table = [...lines.slice(first, end).filter((row) => paperOf(row) !== paper), ...rows].sort((a, b) =>
