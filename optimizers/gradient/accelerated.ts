@@ -62,7 +62,8 @@ export function accelerated(block: Block, smooth: Node, rough: readonly Node[], 
     plain.begin(machine);
     if (leap) plain.leap(machine, leap);
     descend(machine, steps);
-    const isKept = machine.measure(objective).value <= limit;
+    const reached = machine.measure(objective).value;
+    const isKept = reached <= limit && !(leap && reached === -Infinity);
     if (!isKept) machine.run(undo);
     return isKept;
   };

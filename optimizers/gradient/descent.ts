@@ -108,11 +108,11 @@ export function descent(
       machine.set(curvature, estimate);
       machine.run(move);
       const moved = machine.number(length);
+      const reached = machine.measure(value).value;
+      // After a step longer than the point itself, −∞ is rounding, as in the determinant of a huge Gram matrix.
+      if (reached === -Infinity && moved > machine.number(total(square(from)))) continue;
       // A point outside the domain has the value ∞ or NaN, and fails this test.
-      if (
-        machine.measure(value).value <=
-        before.value + machine.number(rise) + (estimate / 2) * moved + slack * before.noise
-      ) {
+      if (reached <= before.value + machine.number(rise) + (estimate / 2) * moved + slack * before.noise) {
         // At a fixed point nothing stops the estimate from shrinking for ever.
         if (moved === 0) machine.set(curvature, Math.max(estimate, guess(machine)));
         return true;
