@@ -1,17 +1,17 @@
-import { checkInteger, checkNumber, describeValue, suggest } from '../checks.js';
-import { DenseMatrix } from '../data/dense.js';
-import { knownCells, withNaN } from '../data/holes.js';
-import { type Matrix, type MatrixLike, toDense, toMatrix } from '../data/matrix.js';
-import { checkSameOrder, namesOf } from '../data/names.js';
-import { SparseMatrix } from '../data/sparse.js';
-import { PartwiseError } from '../errors.js';
-import { axes, namesIn, showDims, sizeFrom, UNIT } from '../language/dimensions.js';
-import { descendants, isMovingGraph, isScalar, type Leaf, type Node } from '../language/node.js';
-import { show } from '../language/print/print.js';
-import { dimensionNames } from '../language/problem.js';
+import { checkInteger, checkNumber, describeValue, suggest } from '../base/checks.js';
+import { PartwiseError } from '../base/errors.js';
+import { axes, namesIn, showDims, sizeFrom, UNIT } from '../compiler/language/dimensions.js';
+import { descendants, isDynamicGraph, isScalar, type Leaf, type Node } from '../compiler/language/node.js';
+import { show } from '../compiler/language/print/print.js';
+import { dimensionNames } from '../compiler/language/problem.js';
+import { DenseMatrix } from '../numeric/matrix/dense.js';
+import { type Matrix, type MatrixLike, toDense, toMatrix } from '../numeric/matrix/matrix.js';
+import { knownCells, withNaN } from '../numeric/matrix/missing-entries.js';
+import { checkSameOrder, namesOf } from '../numeric/matrix/names.js';
+import { SparseMatrix } from '../numeric/matrix/sparse.js';
 import { Bindings } from './bindings.js';
 import { checkData } from './check-data.js';
-import { padded } from './moving-graphs.js';
+import { padded } from './dynamic-graphs.js';
 
 /** Data, parameters and the sizes of free dimensions, by name. A vector may be a flat list. */
 export type Values = Readonly<Record<string, MatrixLike | ArrayLike<number> | number | undefined>>;
@@ -155,7 +155,7 @@ export function checkValues(values: unknown): Values {
 /** Checks the user's values against the declarations. */
 export function bind({ leaves, roots, values, variables, spare, shards }: BindRequest): Bindings {
   const given = new Map(Object.entries(checkValues(values)).filter(([, value]) => value !== undefined));
-  const constants = leaves.filter((leaf) => leaf.kind !== 'variable' && !isMovingGraph(leaf));
+  const constants = leaves.filter((leaf) => leaf.kind !== 'variable' && !isDynamicGraph(leaf));
   const dimensions = dimensionNames([...leaves, ...roots]);
   const names = [
     ...constants.filter((leaf) => leaf.kind !== 'data' || !leaf.value).map(({ name }) => name),
@@ -197,7 +197,7 @@ export function bind({ leaves, roots, values, variables, spare, shards }: BindRe
     );
   for (const [leaf, matrix] of matrices) if (leaf.kind === 'data' && !shards?.parts.has(leaf)) checkData(leaf, matrix);
   checkNameOrder(dimensions, [...matrices, ...variables]);
-  for (const graph of leaves.filter(isMovingGraph)) {
+  for (const graph of leaves.filter(isDynamicGraph)) {
     const nodes = sizeFrom(sizes.known, graph.dims[0]);
     matrices.set(graph, padded(SparseMatrix.fromTriplets(nodes, nodes, [], [], []), graph.recipe.neighbors));
   }

@@ -1,13 +1,13 @@
-import { DenseMatrix } from '../data/dense.js';
-import { type Matrix, toDense } from '../data/matrix.js';
-import { type Names, namesOf } from '../data/names.js';
-import { SparseMatrix } from '../data/sparse.js';
-import { sizeFrom } from '../language/dimensions.js';
-import type { Leaf, Node } from '../language/node.js';
-import type { Extent } from '../lower/layout.js';
-import type { Op, OpOf, Sparsity } from '../lower/ops.js';
+import { sizeFrom } from '../compiler/language/dimensions.js';
+import type { Leaf, Node } from '../compiler/language/node.js';
+import type { Extent } from '../compiler/lower/layout.js';
+import type { Op, OpOf, Sparsity } from '../compiler/lower/ops.js';
+import { DenseMatrix } from '../numeric/matrix/dense.js';
+import { type Matrix, toDense } from '../numeric/matrix/matrix.js';
+import { type Names, namesOf } from '../numeric/matrix/names.js';
+import { SparseMatrix } from '../numeric/matrix/sparse.js';
 import { magnitudeOf } from './check-data.js';
-import type { Partition } from './ranks/partition.js';
+import type { Partition } from './parallel/mpi/partition.js';
 
 const zeroMissing = (value: number): number => (Number.isNaN(value) ? 0 : value);
 const markObserved = (value: number): number => (Number.isNaN(value) ? 0 : 1);

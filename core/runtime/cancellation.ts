@@ -1,4 +1,4 @@
-import type { Chain, Instruction } from '../lower/entrywise.js';
+import type { Chain, Instruction } from '../numeric/kernels/operations.js';
 
 const known = new WeakMap<Chain, Chain | undefined>();
 

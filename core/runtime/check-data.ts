@@ -1,9 +1,9 @@
-import { extremeEigen } from '../data/linalg/index.js';
-import { describeStored, type Matrix, storedValues } from '../data/matrix.js';
-import { firstOutside } from '../data/scan.js';
-import { SparseMatrix } from '../data/sparse.js';
-import { PartwiseError } from '../errors.js';
-import type { NodeOf } from '../language/node.js';
+import { PartwiseError } from '../base/errors.js';
+import type { NodeOf } from '../compiler/language/node.js';
+import { extremeEigen } from '../numeric/linalg/index.js';
+import { describeStored, type Matrix, storedValues } from '../numeric/matrix/matrix.js';
+import { firstOutside } from '../numeric/matrix/scan.js';
+import { SparseMatrix } from '../numeric/matrix/sparse.js';
 
 /** Data that went through float32 is symmetric, or semidefinite, only to this share of its largest entry or eigenvalue. */
 const ROUNDING = 1e-6;

@@ -1,15 +1,15 @@
-import { checkOptions } from '../checks.js';
-import type { DenseMatrix } from '../data/dense.js';
-import { describeStored, toDense } from '../data/matrix.js';
-import { firstOutside } from '../data/scan.js';
-import { PartwiseError } from '../errors.js';
-import { type Expression, type Operand, toExpression } from '../language/expression.js';
-import { isScalar, type Leaf, type Variable } from '../language/node.js';
-import { show } from '../language/print/print.js';
-import { checkNames } from '../language/problem.js';
+import { checkOptions } from '../base/checks.js';
+import { PartwiseError } from '../base/errors.js';
+import { type Expression, type Operand, toExpression } from '../compiler/language/expression.js';
+import { isScalar, type Leaf, type Variable } from '../compiler/language/node.js';
+import { show } from '../compiler/language/print/print.js';
+import { checkNames } from '../compiler/language/problem.js';
+import type { Backend } from '../numeric/engines/engine.js';
+import type { DenseMatrix } from '../numeric/matrix/dense.js';
+import { describeStored, toDense } from '../numeric/matrix/matrix.js';
+import { firstOutside } from '../numeric/matrix/scan.js';
 import { bind, toLeafMatrix, type Values } from './bind.js';
-import type { Backend } from './engine.js';
-import { rebuildGraphs } from './moving-graphs.js';
+import { rebuildGraphs } from './dynamic-graphs.js';
 import { checkDomains, chooseBackend, withMachine } from './session.js';
 
 /** The options of `evaluate`. */

@@ -1,10 +1,15 @@
-import { DenseMatrix, transposeInto } from '../data/dense.js';
-import { isAllFinite } from '../data/matrix.js';
-import type { CompressedRows } from '../data/sparse.js';
-import { type BinaryOperation, binaryOperations, type UnaryOperation, unaryOperations } from '../lower/entrywise.js';
-import { cellsOf, type Fused, type Op, type OpOf, type Sparsity } from '../lower/ops.js';
+import { cellsOf, type Fused, type Op, type OpOf, type Sparsity } from '../compiler/lower/ops.js';
+import type { Buffer, ChainCall, Engine, Pattern } from '../numeric/engines/engine.js';
+import {
+  type BinaryOperation,
+  binaryOperations,
+  type UnaryOperation,
+  unaryOperations,
+} from '../numeric/kernels/operations.js';
+import { DenseMatrix, transposeInto } from '../numeric/matrix/dense.js';
+import { isAllFinite } from '../numeric/matrix/matrix.js';
+import type { CompressedRows } from '../numeric/matrix/sparse.js';
 import { magnitudeChain } from './cancellation.js';
-import type { Buffer, ChainCall, Engine, Pattern } from './engine.js';
 import type { Exchange } from './exchange.js';
 import { magnitudesOn } from './magnitudes.js';
 
@@ -13,7 +18,7 @@ export interface Register {
   buffer: Buffer;
   number: number;
   /** An estimate of the rounding error in `number`. */
-  noise: number;
+  roundingError: number;
   /** For a slot, a tag of its contents. */
   version: number;
   /** The versions of the op's slots when it last ran. */
@@ -148,8 +153,8 @@ export class Executor {
     // The cells' errors add up like a random walk.
     const measure = (): number =>
       (this.epsilon * this.engine.reduce({ ...call, chain }, 'total')) / Math.sqrt(call.rows * call.columns);
-    const noise = magnitudesOn(this.engine).noiseOf(op, out.number, measure);
-    if (Number.isFinite(noise)) out.noise += noise;
+    const roundingError = magnitudesOn(this.engine).noiseOf(op, out.number, measure);
+    if (Number.isFinite(roundingError)) out.roundingError += roundingError;
   }
 
   /** A routine never sees a value that is not finite; the fit reports it, with the term that it reaches. */
@@ -181,7 +186,7 @@ export class Executor {
 
   private setNumber(out: Register, value: number): void {
     out.number = value;
-    out.noise = this.epsilon * Math.abs(value);
+    out.roundingError = this.epsilon * Math.abs(value);
   }
 }
 
@@ -202,10 +207,11 @@ function runScalar({ operation }: OpOf<'cell'>, out: Register, inputs: readonly 
   const values = inputs.map((input) => input.number);
   const result = apply(...values);
   out.number = result;
-  out.noise = Number.EPSILON * Math.abs(result);
-  inputs.forEach(({ number, noise }, index) => {
-    const change = noise > 0 ? Math.abs(apply(...values.with(index, number + 16 * noise)) - result) / 16 : 0;
-    if (Number.isFinite(change)) out.noise += change;
+  out.roundingError = Number.EPSILON * Math.abs(result);
+  inputs.forEach(({ number, roundingError }, index) => {
+    const change =
+      roundingError > 0 ? Math.abs(apply(...values.with(index, number + 16 * roundingError)) - result) / 16 : 0;
+    if (Number.isFinite(change)) out.roundingError += change;
   });
 }
 

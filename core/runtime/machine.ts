@@ -1,27 +1,22 @@
-import type { DenseMatrix } from '../data/dense.js';
-import type { SparseMatrix } from '../data/sparse.js';
-import { PartwiseError } from '../errors.js';
-import { EPSILON, NEGLIGIBLE, TINY, untransposed } from '../language/algebra/index.js';
-import type { MovingGraph, Node, Slot } from '../language/node.js';
-import { bytesOf } from '../lower/cost.js';
-import type { DirectLimits } from '../lower/distribute.js';
-import { Layout } from '../lower/layout.js';
-import { Lowering } from '../lower/lowering.js';
-import { editionOf, type Op, type OpOf, opsUnder, Program } from '../lower/ops.js';
+import { PartwiseError } from '../base/errors.js';
+import type { Assignment } from '../compiler/algorithm/statements.js';
+import { EPSILON, NEGLIGIBLE, TINY, untransposed } from '../compiler/language/algebra/index.js';
+import type { DynamicGraph, Node, Slot } from '../compiler/language/node.js';
+import { bytesOf } from '../compiler/lower/cost.js';
+import type { DirectLimits } from '../compiler/lower/distribute.js';
+import { FAST } from '../compiler/lower/distribute.js';
+import { Layout } from '../compiler/lower/layout.js';
+import { Lowering } from '../compiler/lower/lowering.js';
+import { type Op, type OpOf, opsUnder, Program, versionOf } from '../compiler/lower/ops.js';
+import type { Engine } from '../numeric/engines/engine.js';
+import type { DenseMatrix } from '../numeric/matrix/dense.js';
+import type { SparseMatrix } from '../numeric/matrix/sparse.js';
 import type { Bindings } from './bindings.js';
-import type { Engine } from './engine.js';
 import { epsilonOf } from './execute.js';
-import { RankRunner } from './ranks/runner.js';
+import { RankRunner } from './parallel/mpi/runner.js';
+import { type Spread, spread } from './parallel/threads/spread.js';
 import { type Measurement, type Runner, Store } from './store.js';
-import { type Spread, spread } from './threads/spread.js';
 
-/** `target ← value`. Steps are lists of these. */
-export interface Assignment {
-  readonly target: Slot;
-  readonly value: Node;
-}
-
-export const FAST: DirectLimits = { dense: 4096, sparse: 4096 };
 const AS_WRITTEN: DirectLimits = { dense: Infinity, sparse: 2 ** 20 };
 
 /** The relative error up to which an objective is good enough to steer a fit, and to be reported. */
@@ -132,7 +127,7 @@ export class Machine {
    */
   measure(scalar: Node, slack = this.slack): Measurement {
     const quick = this.runner.measure(this.fast.lower(scalar));
-    if (!(quick.noise > slack * this.epsilon * Math.abs(quick.value))) return quick;
+    if (!(quick.roundingError > slack * this.epsilon * Math.abs(quick.value))) return quick;
     const op = this.asWritten.lower(scalar);
     const isPossible = (ops: Op[]): boolean =>
       (this.piece?.takes(ops) ?? true) &&
@@ -169,10 +164,10 @@ export class Machine {
     return held.map((op) => untransposed((op as OpOf<'slot'>).source) as Slot);
   }
 
-  replaceGraph(graph: MovingGraph, matrix: SparseMatrix): void {
+  replaceGraph(graph: DynamicGraph, matrix: SparseMatrix): void {
     this.bindings.replace(graph, matrix);
     this.runner.forget(graph);
-    this.set(editionOf(graph), 0);
+    this.set(versionOf(graph), 0);
   }
 
   /** Performs assignments one after the other. */

@@ -1,8 +1,8 @@
-import type { Op } from '../lower/ops.js';
-import type { Engine } from './engine.js';
+import type { Op } from '../compiler/lower/ops.js';
+import type { Engine } from '../numeric/engines/engine.js';
 
 /** What is known of a sum whose cells cancel: how many values it has had, the last of them, and its rounding error. */
-export type Sample = [count: number, value: number, noise: number];
+export type Sample = [count: number, value: number, roundingError: number];
 
 const keys = new WeakMap<Op, number>();
 

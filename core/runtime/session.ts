@@ -1,15 +1,22 @@
-import { checkChoice } from '../checks.js';
-import type { DenseMatrix } from '../data/dense.js';
-import { describeStored, type Matrix, storedValues } from '../data/matrix.js';
-import { SparseMatrix } from '../data/sparse.js';
-import { requirementsIn } from '../derive/domains.js';
-import { PartwiseError } from '../errors.js';
-import { constantValue, factorsOf, multiply, ones, transpose, untransposed } from '../language/algebra/index.js';
-import { isLeaf, isScalar, type Node } from '../language/node.js';
-import { show } from '../language/print/print.js';
+import { checkChoice } from '../base/checks.js';
+import { PartwiseError } from '../base/errors.js';
+import { requirementsIn } from '../compiler/derive/domains.js';
+import {
+  constantValue,
+  factorsOf,
+  multiply,
+  ones,
+  transpose,
+  untransposed,
+} from '../compiler/language/algebra/index.js';
+import { isLeaf, isScalar, type Node } from '../compiler/language/node.js';
+import { show } from '../compiler/language/print/print.js';
+import type { Backend } from '../numeric/engines/engine.js';
+import { backends, openEngine } from '../numeric/engines/index.js';
+import type { DenseMatrix } from '../numeric/matrix/dense.js';
+import { describeStored, type Matrix, storedValues } from '../numeric/matrix/matrix.js';
+import { SparseMatrix } from '../numeric/matrix/sparse.js';
 import type { Bindings } from './bindings.js';
-import type { Backend } from './engine.js';
-import { backends, openEngine } from './engines/index.js';
 import { Machine } from './machine.js';
 
 /** Products of four numbers of this size, or of its inverse, still fit into float32. */

@@ -1,14 +1,14 @@
-import { DenseMatrix } from '../data/dense.js';
-import type { Floats } from '../data/sparse.js';
-import type { Op } from '../lower/ops.js';
-import type { Buffer, Engine } from './engine.js';
+import type { Op } from '../compiler/lower/ops.js';
+import type { Buffer, Engine } from '../numeric/engines/engine.js';
+import { DenseMatrix } from '../numeric/matrix/dense.js';
+import type { Floats } from '../numeric/matrix/sparse.js';
 import type { Exchange } from './exchange.js';
 import { type Constants, Executor, type Register } from './execute.js';
 
 /** A number with an estimate of its rounding error. */
 export interface Measurement {
   readonly value: number;
-  readonly noise: number;
+  readonly roundingError: number;
 }
 
 /** Holds the values of a program's ops, in one engine or spread over several. */
@@ -55,7 +55,7 @@ export class Store implements Runner {
     let register = this.registers[op.id];
     if (!register) {
       const buffer = (op.shape && this.engine.allocate(op.shape.rows, op.shape.columns)) as Buffer;
-      register = { buffer, number: 0, noise: 0, version: 0, seen: undefined };
+      register = { buffer, number: 0, roundingError: 0, version: 0, seen: undefined };
       this.registers[op.id] = register;
       if (op.shape && op.slots[0] === op) this.fill(buffer, 0);
     }
@@ -90,8 +90,8 @@ export class Store implements Runner {
   }
 
   measure(op: Op): Measurement {
-    const { number, noise } = this.evaluate(op);
-    return { value: number, noise };
+    const { number, roundingError } = this.evaluate(op);
+    return { value: number, roundingError };
   }
 
   /** Lends a buffer in the shape of the transpose. */

@@ -1,7 +1,7 @@
-import { type CellList, productAt } from '../data/cell-lists.js';
-import { matmul, transpose } from '../language/algebra/index.js';
-import { isScalar, type Node } from '../language/node.js';
-import { binaryOperations, unaryOperations } from '../lower/entrywise.js';
+import { matmul, transpose } from '../compiler/language/algebra/index.js';
+import { isScalar, type Node } from '../compiler/language/node.js';
+import { binaryOperations, unaryOperations } from '../numeric/kernels/operations.js';
+import { type CellList, productAt } from '../numeric/linalg/cell-lists.js';
 import type { Machine } from './machine.js';
 
 const operations: Record<string, (a: number, b: number) => number> = { ...unaryOperations, ...binaryOperations };

@@ -8,19 +8,23 @@ const readJson = (path) => JSON.parse(readFileSync(inRoot(path), 'utf8'));
 
 /** Headings, pages of the manual, and the paths in dist that belong to each. The longest path that fits a name decides. */
 const sections = [
-  ['The language', 'language.md', 'core/language core/formula core/runtime/evaluate'],
-  ['Losses and regularizers', 'language.md#losses-and-regularizers', 'core/atoms'],
-  ['Constraints', 'language.md#constraints', 'core/atoms/constraints'],
-  ['Compiling and fitting', 'fitting.md', 'core optimizers core/display/progress'],
-  ['The catalogue', 'catalogue.md', 'models optimizers/model'],
-  ['Matrices and files', 'data.md', 'core/data/formats core/data/dense. core/data/sparse. core/data/matrix.'],
-  ['Plots', 'plots.md', 'core/display optimizers/display'],
-  ['Choosing a rank', 'choosing.md', 'optimizers/selection core/evaluation/consensus'],
-  ['Saving', 'saving.md', 'saving optimizers/saving'],
-  ['Streaming', 'streaming.md', 'optimizers/streaming'],
-  ['Clusters', 'clusters.md', 'mpi core/runtime/ranks optimizers/sharding'],
-  ['Graphs, linear algebra and scores', 'parts.md', 'core/data core/evaluation'],
-  ['Extending', 'new-variant.md', 'optimizers/laws optimizers/model/declaration optimizers/model/options'],
+  ['The language', 'language.md', 'core/compiler core/runtime/evaluate'],
+  ['Losses and regularizers', 'language.md#losses-and-regularizers', 'core/compiler/atoms'],
+  ['Constraints', 'language.md#constraints', 'core/compiler/atoms/constraints'],
+  ['Compiling and fitting', 'fitting.md', 'core optimizers core/numeric/engines'],
+  ['The catalogue', 'catalogue.md', 'models'],
+  [
+    'Matrices and files',
+    'data.md',
+    'core/io core/numeric/matrix/dense. core/numeric/matrix/sparse. core/numeric/matrix/matrix.',
+  ],
+  ['Plots', 'plots.md', 'core/plot optimizers/fit/plot models/workflows/plots models/workflows/selection/plots'],
+  ['Choosing a rank', 'choosing.md', 'models/workflows/selection core/numeric/clustering/consensus'],
+  ['Saving', 'saving.md', 'models/workflows/saving'],
+  ['Streaming', 'streaming.md', 'optimizers/online models/workflows/streaming'],
+  ['Clusters', 'clusters.md', 'core/runtime/parallel/mpi'],
+  ['Graphs, linear algebra and scores', 'parts.md', 'core/numeric'],
+  ['Extending', 'new-variant.md', 'optimizers/laws models/framework/declaration models/framework/options'],
 ].map(([heading, guide, paths]) => ({ heading, guide, paths: paths.split(' ') }));
 
 function sectionOf([name, [{ fileUrlPath }]]) {

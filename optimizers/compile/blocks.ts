@@ -1,9 +1,17 @@
-import { divide, identity, matmul, multiply, subtract, termOf, transpose } from '../../core/language/algebra/index.js';
-import { namesIn } from '../../core/language/dimensions.js';
-import { depends, type MovingGraph, type Node, type Variable } from '../../core/language/node.js';
-import { dimensionNames, type Equality, type Problem, type Term } from '../../core/language/problem.js';
-import { rebuildGraph } from '../../core/runtime/moving-graphs.js';
-import { type Action, performing } from '../step.js';
+import {
+  divide,
+  identity,
+  matmul,
+  multiply,
+  subtract,
+  termOf,
+  transpose,
+} from '../../core/compiler/language/algebra/index.js';
+import { namesIn } from '../../core/compiler/language/dimensions.js';
+import { type DynamicGraph, depends, type Node, type Variable } from '../../core/compiler/language/node.js';
+import { dimensionNames, type Equality, type Problem, type Term } from '../../core/compiler/language/problem.js';
+import { rebuildGraph } from '../../core/runtime/dynamic-graphs.js';
+import { type Action, performing } from '../solvers/step.js';
 import type { Choice } from './choose.js';
 
 /** The named dimensions that no data has. */
@@ -50,7 +58,7 @@ export function idleStep(variable: Variable): Choice {
   };
 }
 
-export function rebuilding(graph: MovingGraph): Action {
+export function rebuilding(graph: DynamicGraph): Action {
   const { points, neighbors } = graph.recipe;
   const remark = `{} is rebuilt from the ${neighbors} nearest neighbours among the rows of {}, which can raise the objective and voids the guarantee`;
   return {

@@ -1,8 +1,8 @@
 import { type Either, isLeft, left, right } from 'fp-ts/lib/Either.js';
-import { checkOptions } from '../../core/checks.js';
-import { PartwiseError } from '../../core/errors.js';
-import { describeOperand } from '../../core/language/expression.js';
-import { Problem } from '../../core/language/problem.js';
+import { checkOptions } from '../../core/base/checks.js';
+import { PartwiseError } from '../../core/base/errors.js';
+import { describeOperand } from '../../core/compiler/language/expression.js';
+import { Problem } from '../../core/compiler/language/problem.js';
 import { schedule } from './derive-schedule.js';
 import { faultsOf, scaleWarnings } from './faults.js';
 import type { CompileOptions } from './options.js';

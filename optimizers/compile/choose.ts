@@ -1,11 +1,11 @@
 import { type Either, isLeft, isRight, left, right } from 'fp-ts/lib/Either.js';
-import { PartwiseError } from '../../core/errors.js';
-import { withinBlock } from '../admm/within-block.js';
-import { exact } from '../exact/index.js';
-import { gradient } from '../gradient/index.js';
-import { hals } from '../hals.js';
-import { multiplicative } from '../multiplicative/index.js';
-import type { Block, Refusal, Solver, SolverName, Step } from '../step.js';
+import { PartwiseError } from '../../core/base/errors.js';
+import { withinBlock } from '../solvers/admm/within-block.js';
+import { exact } from '../solvers/exact/index.js';
+import { gradient } from '../solvers/gradient/index.js';
+import { hals } from '../solvers/hals/index.js';
+import { multiplicative } from '../solvers/multiplicative/index.js';
+import type { Block, Refusal, Solver, SolverName, Step } from '../solvers/step.js';
 import type { Method } from './options.js';
 
 /** From the fastest to the most general. */

@@ -1,13 +1,19 @@
 import { type Either, isLeft, isRight, left, right } from 'fp-ts/lib/Either.js';
-import { assumeDomains } from '../../core/derive/domains.js';
-import { PartwiseError } from '../../core/errors.js';
-import { bodyOf, scale, summandsOf, transpose } from '../../core/language/algebra/index.js';
-import { depends, isMovingGraph, type MovingGraph, type Node, type Variable } from '../../core/language/node.js';
-import type { Problem } from '../../core/language/problem.js';
-import { splitAcrossBlocks } from '../admm/across-blocks.js';
-import { isConvex } from '../admm/convexity.js';
-import { type Action, type Block, totalOf } from '../step.js';
-import { mixWorstCases } from '../worst-case.js';
+import { PartwiseError } from '../../core/base/errors.js';
+import { assumeDomains } from '../../core/compiler/derive/domains.js';
+import { bodyOf, scale, summandsOf, transpose } from '../../core/compiler/language/algebra/index.js';
+import {
+  type DynamicGraph,
+  depends,
+  isDynamicGraph,
+  type Node,
+  type Variable,
+} from '../../core/compiler/language/node.js';
+import type { Problem } from '../../core/compiler/language/problem.js';
+import { splitAcrossBlocks } from '../solvers/admm/across-blocks.js';
+import { isConvex } from '../solvers/admm/convexity.js';
+import { type Action, type Block, totalOf } from '../solvers/step.js';
+import { mixWorstCases } from '../solvers/worst-case.js';
 import { idleStep, ranksOf, rebuilding, saysOrthonormal, withoutCommonWeight } from './blocks.js';
 import { type Choice, chooseStep, refuse } from './choose.js';
 import { type BlockOptions, type CompileOptions, readOrder, readSolvers } from './options.js';
@@ -20,7 +26,7 @@ function scheduleWith(
   unaccelerated: boolean,
 ): Either<PartwiseError[], Schedule> {
   const names = problem.variables.map(({ name }) => name);
-  const graphs = problem.leaves.filter(isMovingGraph);
+  const graphs = problem.leaves.filter(isDynamicGraph);
   const [solvers, order] = [
     readSolvers(options, names),
     readOrder(
@@ -136,7 +142,7 @@ function scheduleWith(
 
   const byName = new Map([...problem.variables, ...splitting.stands, ...graphs].map((leaf) => [leaf.name, leaf]));
   const act = (name: string): Either<PartwiseError, Choice | Action> => {
-    const leaf = byName.get(name) as Variable | MovingGraph;
+    const leaf = byName.get(name) as Variable | DynamicGraph;
     return leaf.kind === 'variable' ? derive(leaf) : right(rebuilding(leaf));
   };
   const unplaced = [...byName.keys()].filter((name) => !order.some((group) => group.order.includes(name)));

@@ -1,13 +1,13 @@
-import { openFormulas } from '../../core/derive/atoms.js';
-import { requirementsIn } from '../../core/derive/domains.js';
-import { findScaleFreedom } from '../../core/derive/scale-freedom.js';
-import { PartwiseError } from '../../core/errors.js';
-import { factorsOf, transpose } from '../../core/language/algebra/index.js';
-import { masksOf } from '../../core/language/missing.js';
-import { descendants, isScalar, type Node } from '../../core/language/node.js';
-import { foldViews } from '../../core/language/print/fold-views.js';
-import { show } from '../../core/language/print/print.js';
-import type { Problem, Term } from '../../core/language/problem.js';
+import { PartwiseError } from '../../core/base/errors.js';
+import { openFormulas } from '../../core/compiler/derive/atoms.js';
+import { requirementsIn } from '../../core/compiler/derive/domains.js';
+import { findScaleFreedom } from '../../core/compiler/derive/scale-freedom.js';
+import { factorsOf, transpose } from '../../core/compiler/language/algebra/index.js';
+import { masksOf } from '../../core/compiler/language/missing.js';
+import { descendants, isScalar, type Node } from '../../core/compiler/language/node.js';
+import { foldViews } from '../../core/compiler/language/print/fold-views.js';
+import { show } from '../../core/compiler/language/print/print.js';
+import type { Problem, Term } from '../../core/compiler/language/problem.js';
 
 /** An atom that needs a nonnegative argument cannot take one that a signed variable moves. */
 function signFaults({ name, node }: Term): PartwiseError[] {

@@ -1,9 +1,9 @@
-import { describeValue, suggest } from '../../core/checks.js';
-import { type Restriction, restrictToNewEntries } from '../../core/derive/new-entries.js';
-import { PartwiseError } from '../../core/errors.js';
-import { namesIn } from '../../core/language/dimensions.js';
-import type { Variable } from '../../core/language/node.js';
-import type { Problem } from '../../core/language/problem.js';
+import { describeValue, suggest } from '../../core/base/checks.js';
+import { PartwiseError } from '../../core/base/errors.js';
+import { type Restriction, restrictToNewEntries } from '../../core/compiler/derive/new-entries.js';
+import { namesIn } from '../../core/compiler/language/dimensions.js';
+import type { Variable } from '../../core/compiler/language/node.js';
+import type { Problem } from '../../core/compiler/language/problem.js';
 import { type CompileOptions, readSolvers } from './options.js';
 
 /** The dimension that new data extends, and the variables to solve for if not all that have it. */

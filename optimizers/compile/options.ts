@@ -6,9 +6,9 @@ import {
   checkOptions,
   describeValue,
   suggest,
-} from '../../core/checks.js';
-import { PartwiseError } from '../../core/errors.js';
-import type { PenaltySchedule, SolverName } from '../step.js';
+} from '../../core/base/checks.js';
+import { PartwiseError } from '../../core/base/errors.js';
+import type { PenaltySchedule, SolverName } from '../solvers/step.js';
 
 /** A solver, or `'auto'` for the compiler's choice. */
 export type Method = SolverName | 'auto';

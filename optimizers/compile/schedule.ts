@@ -1,6 +1,6 @@
-import type { Node } from '../../core/language/node.js';
-import type { Problem, Term } from '../../core/language/problem.js';
-import type { Action } from '../step.js';
+import type { Node } from '../../core/compiler/language/node.js';
+import type { Problem, Term } from '../../core/compiler/language/problem.js';
+import type { Action } from '../solvers/step.js';
 import type { Choice } from './choose.js';
 
 /** What one iteration does. */

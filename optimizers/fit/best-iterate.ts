@@ -1,8 +1,8 @@
-import { state } from '../../core/language/algebra/index.js';
-import { isMovingGraph } from '../../core/language/node.js';
+import { state } from '../../core/compiler/language/algebra/index.js';
+import { isDynamicGraph } from '../../core/compiler/language/node.js';
 import type { Machine } from '../../core/runtime/machine.js';
 import { type Schedule, stepsOf } from '../compile/schedule.js';
-import { assign, scratch } from '../step.js';
+import { assign, scratch } from '../solvers/step.js';
 import { measureEqualities } from './results.js';
 
 /** An iterate competes when its equalities hold to this share of their sides. */
@@ -23,7 +23,7 @@ export function watchBestIterate(schedule: Schedule, machine: Machine): BestIter
   if (
     !steps.some(({ solver }) => solver === 'admm') ||
     steps.some(({ ascends }) => ascends) ||
-    leaves.some(isMovingGraph)
+    leaves.some(isDynamicGraph)
   )
     return undefined;
   const keep = variables.map((variable) => assign(scratch('best', variable), variable));

@@ -1,5 +1,5 @@
-import type { DenseMatrix } from '../../core/data/dense.js';
-import { PartwiseError } from '../../core/errors.js';
+import { PartwiseError } from '../../core/base/errors.js';
+import type { DenseMatrix } from '../../core/numeric/matrix/dense.js';
 
 /** The objective ran off to −∞, or stopped being finite. Its code is `'diverged'`. */
 export class DivergenceError extends PartwiseError {

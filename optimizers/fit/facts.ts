@@ -1,8 +1,8 @@
-import { digestOf } from '../../core/data/digest.js';
-import type { Node } from '../../core/language/node.js';
-import type { Assignment } from '../../core/runtime/machine.js';
-import { explainAsText } from '../compile/explain.js';
+import type { Assignment } from '../../core/compiler/algorithm/statements.js';
+import type { Node } from '../../core/compiler/language/node.js';
+import { digestOf } from '../../core/numeric/matrix/digest.js';
 import { actionsOf, type Schedule } from '../compile/schedule.js';
+import { explainAsText } from '../emit/explain.js';
 
 const hashOf = (item: Assignment | Node): number[] =>
   'target' in item ? [item.target.hash, item.value.hash] : [item.hash];

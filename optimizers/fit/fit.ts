@@ -1,12 +1,12 @@
-import type { Lines } from '../../core/data/cell-lists.js';
-import type { DenseMatrix } from '../../core/data/dense.js';
-import type { MediaBundle } from '../../core/display/notebook.js';
-import type { Problem } from '../../core/language/problem.js';
+import type { MediaBundle } from '../../core/base/notebook.js';
+import { textAbovePlot } from '../../core/base/notebook.js';
+import type { Problem } from '../../core/compiler/language/problem.js';
+import type { Lines } from '../../core/numeric/linalg/cell-lists.js';
+import type { DenseMatrix } from '../../core/numeric/matrix/dense.js';
 import type { Values } from '../../core/runtime/bind.js';
 import type { Bindings } from '../../core/runtime/bindings.js';
-import { together } from '../../core/runtime/ranks/communicator.js';
-import { displayFit } from '../display/notebook.js';
-import type { Plan } from '../plan.js';
+import { together } from '../../core/runtime/parallel/mpi/communicator.js';
+import type { Plan } from './plan.js';
 import { type PredictOptions, predict, reconstruct } from './predict.js';
 import type { HistoryEntry } from './stopping.js';
 import type { TermHistoryEntry } from './term-history.js';
@@ -109,6 +109,10 @@ export class Fit {
 
   /** @internal */
   [Symbol.for('Jupyter.display')](): Promise<MediaBundle> {
-    return displayFit(this);
+    return textAbovePlot(String(this), async () => {
+      // The name is computed, so that a bundle that does not plot holds no plots.
+      const name = ['./plot-convergence', 'js'].join('.');
+      return (await import(/* webpackIgnore: true */ /* @vite-ignore */ name)).plotConvergence(this, { title: '' });
+    });
   }
 }

@@ -1,10 +1,11 @@
-import { add, multiply, SWEEP_LIMIT, state, subtract } from '../../core/language/algebra/index.js';
-import { descendants, type Node, type Slot } from '../../core/language/node.js';
+import type { Assignment } from '../../core/compiler/algorithm/statements.js';
+import { add, multiply, SWEEP_LIMIT, state, subtract } from '../../core/compiler/language/algebra/index.js';
+import { descendants, type Node, type Slot } from '../../core/compiler/language/node.js';
 import type { Bindings } from '../../core/runtime/bindings.js';
-import type { Assignment, Machine } from '../../core/runtime/machine.js';
+import type { Machine } from '../../core/runtime/machine.js';
 import type { Measurement } from '../../core/runtime/store.js';
 import { extrapolates, isStep, type Schedule, stepsOf } from '../compile/schedule.js';
-import { type Action, assign, DAMPING, type Step, scratch, totalOf } from '../step.js';
+import { type Action, assign, DAMPING, type Step, scratch, totalOf } from '../solvers/step.js';
 
 /** One pass over all blocks. */
 export interface Iteration {
@@ -81,7 +82,7 @@ export function iterationOf(schedule: Schedule): Iteration {
   // iteration begins. A divergence or a reweighted loss shares its products with the step that follows instead.
   const final = steps[steps.length - 1];
   const isReweighted = descendants(final.work.map((item) => ('target' in item ? item.value : item))).some(
-    ({ kind }) => kind === 'held',
+    ({ kind }) => kind === 'frozen',
   );
   const last =
     isStep(final) && (final.solver === 'multiplicative' || (final.solver === 'hals' && isReweighted))
@@ -141,7 +142,9 @@ export function iterationOf(schedule: Schedule): Iteration {
       if (pushes) adaptMomentum(machine, descends);
       if (attempts) adaptDamping(machine, descends);
       // A rise within rounding is no failure: near the end, every other iteration would be done twice.
-      if (!(Number.isFinite(reached.value) && reached.value <= limit.value + limit.noise + reached.noise)) {
+      if (
+        !(Number.isFinite(reached.value) && reached.value <= limit.value + limit.roundingError + reached.roundingError)
+      ) {
         machine.run(...undo);
         sweep(machine, steps, false);
       }

@@ -1,16 +1,16 @@
-import { progressBar } from '../../core/display/progress.js';
-import { PartwiseError } from '../../core/errors.js';
-import { yieldToEventLoop } from '../../core/event-loop.js';
-import type { Slot } from '../../core/language/node.js';
+import { PartwiseError } from '../../core/base/errors.js';
+import { yieldToEventLoop } from '../../core/base/event-loop.js';
+import type { Slot } from '../../core/compiler/language/node.js';
 import type { Machine } from '../../core/runtime/machine.js';
 import type { Measurement } from '../../core/runtime/store.js';
 import { type Schedule, stepsOf } from '../compile/schedule.js';
-import { totalOf } from '../step.js';
+import { totalOf } from '../solvers/step.js';
 import type { BestIterate } from './best-iterate.js';
 import { DivergenceError } from './divergence.js';
 import type { StopReason } from './fit.js';
 import type { Iteration } from './iteration.js';
 import type { Settings } from './options.js';
+import { progressBar } from './progress.js';
 import { measureTerms, readFactors } from './results.js';
 import { defaultBudget, type HistoryEntry, hasConverged, RUNAWAY } from './stopping.js';
 import { type TermHistoryEntry, termsAt } from './term-history.js';
@@ -96,7 +96,8 @@ export async function iterate(run: Run): Promise<Course & { stopReason: StopReas
   let yieldedAt = -Infinity;
   try {
     for (let done = history.length - 1; ; done++) {
-      const isSettled = done > 0 && hasConverged(history, iteration.residual(machine), course.objective.noise, rule);
+      const isSettled =
+        done > 0 && hasConverged(history, iteration.residual(machine), course.objective.roundingError, rule);
       let stopReason: StopReason | undefined = isSettled
         ? 'converged'
         : done < maxIterations

@@ -1,10 +1,10 @@
-import type { DenseMatrix } from '../../core/data/dense.js';
-import { largestMagnitude } from '../../core/data/matrix.js';
-import { type Constraint, constraintsAcross } from '../../core/language/constraint.js';
-import type { Variable } from '../../core/language/node.js';
+import { type Constraint, constraintsAcross } from '../../core/compiler/language/constraint.js';
+import type { Variable } from '../../core/compiler/language/node.js';
+import type { DenseMatrix } from '../../core/numeric/matrix/dense.js';
+import { largestMagnitude } from '../../core/numeric/matrix/matrix.js';
 import type { Bindings } from '../../core/runtime/bindings.js';
 import type { Machine } from '../../core/runtime/machine.js';
-import { distanceBetween, fixedNodes, projectOnHost, violationsOf } from '../projection.js';
+import { distanceBetween, fixedNodes, projectOnHost, violationsOf } from '../solvers/projection.js';
 
 /** The masks and values of a variable's fixed cells, in float64 where they are plain data. */
 export function fixedMatrices(machine: Machine, variable: Variable): DenseMatrix[] {

@@ -1,10 +1,10 @@
-import { checkBoolean, checkInteger, checkNumber, checkOptions, describeValue } from '../../core/checks.js';
-import type { Progress } from '../../core/display/progress.js';
-import { PartwiseError } from '../../core/errors.js';
-import type { Backend } from '../../core/runtime/engine.js';
-import { readShardOption, type Shard } from '../../core/runtime/ranks/communicator.js';
-import { readCheckpointOption } from '../checkpoint/option.js';
-import { readStartOption, type Start } from '../starts/option.js';
+import { checkBoolean, checkInteger, checkNumber, checkOptions, describeValue } from '../../core/base/checks.js';
+import { PartwiseError } from '../../core/base/errors.js';
+import type { Backend } from '../../core/numeric/engines/engine.js';
+import { readShardOption, type Shard } from '../../core/runtime/parallel/mpi/communicator.js';
+import { readCheckpointOption } from './checkpoint/option.js';
+import { readStartOption, type Start } from './initialization/option.js';
+import type { Progress } from './progress.js';
 
 /** The options of a fit: its start, its budget, where it runs and what it reports. */
 export interface FitOptions {

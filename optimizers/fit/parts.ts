@@ -1,6 +1,6 @@
-import type { DenseMatrix } from '../../core/data/dense.js';
-import { PartwiseError } from '../../core/errors.js';
-import { UNIT } from '../../core/language/dimensions.js';
+import { PartwiseError } from '../../core/base/errors.js';
+import { UNIT } from '../../core/compiler/language/dimensions.js';
+import type { DenseMatrix } from '../../core/numeric/matrix/dense.js';
 import { Fit } from './fit.js';
 
 export type Part = 'codes' | 'components';

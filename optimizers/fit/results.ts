@@ -1,6 +1,6 @@
-import { DenseMatrix } from '../../core/data/dense.js';
-import { abs, largest, maximum } from '../../core/language/algebra/index.js';
-import type { Slot, Variable } from '../../core/language/node.js';
+import { abs, largest, maximum } from '../../core/compiler/language/algebra/index.js';
+import type { Slot, Variable } from '../../core/compiler/language/node.js';
+import { DenseMatrix } from '../../core/numeric/matrix/dense.js';
 import type { Machine } from '../../core/runtime/machine.js';
 import { withMachine } from '../../core/runtime/session.js';
 import { type Schedule, stepsOf } from '../compile/schedule.js';
@@ -84,13 +84,16 @@ export function measureViolations(
   };
 }
 
-export function measureTerms({ terms }: Schedule, machine: Machine): { shares: Record<string, number>; noise: number } {
+export function measureTerms(
+  { terms }: Schedule,
+  machine: Machine,
+): { shares: Record<string, number>; roundingError: number } {
   const measured = terms.map(({ name, node }) => ({ name, node, ...machine.measureWell(node) }));
   return {
     shares: Object.fromEntries(
       measured.map(({ name, node, value }) => [name, node.nonnegative ? Math.max(0, value) : value]),
     ),
-    noise: measured.reduce((sum, { noise }) => sum + noise, 0),
+    roundingError: measured.reduce((sum, { roundingError }) => sum + roundingError, 0),
   };
 }
 
@@ -103,8 +106,8 @@ export async function finalTerms(
   machine: Machine,
   factors: Factors,
 ): Promise<Record<string, number>> {
-  const { shares, noise } = measureTerms(schedule, machine);
-  if (machine.engine.bytesPerValue === 8 || noise <= 3e-5 * Math.abs(sumOf(shares))) return shares;
+  const { shares, roundingError } = measureTerms(schedule, machine);
+  if (machine.engine.bytesPerValue === 8 || roundingError <= 3e-5 * Math.abs(sumOf(shares))) return shares;
   return withMachine('float64', machine.bindings, (precise) => {
     for (const variable of schedule.problem.variables) precise.set(variable, factors[variable.name]);
     return measureTerms(schedule, precise).shares;

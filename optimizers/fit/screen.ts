@@ -1,12 +1,12 @@
-import { DenseMatrix } from '../../core/data/dense.js';
-import { largestMagnitude, type Matrix } from '../../core/data/matrix.js';
-import { SparseMatrix } from '../../core/data/sparse.js';
-import { findApproximations } from '../../core/derive/approximations.js';
-import { requirementsIn } from '../../core/derive/domains.js';
-import { masksOver } from '../../core/derive/losses.js';
-import { fixedCellsOf } from '../../core/language/constraint.js';
-import { descendants, type Leaf, type NodeOf } from '../../core/language/node.js';
-import type { Problem } from '../../core/language/problem.js';
+import { findApproximations } from '../../core/compiler/derive/approximations.js';
+import { requirementsIn } from '../../core/compiler/derive/domains.js';
+import { masksOver } from '../../core/compiler/derive/losses.js';
+import { fixedCellsOf } from '../../core/compiler/language/constraint.js';
+import { descendants, type Leaf, type NodeOf } from '../../core/compiler/language/node.js';
+import type { Problem } from '../../core/compiler/language/problem.js';
+import { DenseMatrix } from '../../core/numeric/matrix/dense.js';
+import { largestMagnitude, type Matrix } from '../../core/numeric/matrix/matrix.js';
+import { SparseMatrix } from '../../core/numeric/matrix/sparse.js';
 import { bind, toLeafMatrix, type Values } from '../../core/runtime/bind.js';
 import type { Bindings } from '../../core/runtime/bindings.js';
 

@@ -21,7 +21,7 @@ export interface StoppingRule {
 export function hasConverged(
   history: readonly HistoryEntry[],
   residual: number,
-  noise: number,
+  roundingError: number,
   rule: StoppingRule,
 ): boolean {
   const { tolerance, epsilon, descends, nonnegative } = rule;
@@ -32,7 +32,7 @@ export function hasConverged(
   if (nonnegative && latest <= tolerance ** 2 * history[1].objective) return true;
   if (descends && recent.slice(-3).every((objective) => objective === latest) && epsilon < 1e-10) return true;
   const change = (descends ? recent[0] : Math.max(...recent)) - Math.min(...recent);
-  return change <= (recent.length - 1) * tolerance * Math.abs(latest) + (descends ? 0 : noise);
+  return change <= (recent.length - 1) * tolerance * Math.abs(latest) + (descends ? 0 : roundingError);
 }
 
 /** An objective has run off when it lies this many times further below zero than its terms were large at first. */

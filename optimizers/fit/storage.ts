@@ -1,9 +1,9 @@
-import { DenseMatrix } from '../../core/data/dense.js';
-import type { Node } from '../../core/language/node.js';
-import type { Extent } from '../../core/lower/layout.js';
+import type { Assignment } from '../../core/compiler/algorithm/statements.js';
+import type { Node } from '../../core/compiler/language/node.js';
+import { estimate } from '../../core/compiler/lower/estimate.js';
+import type { Extent } from '../../core/compiler/lower/layout.js';
+import { DenseMatrix } from '../../core/numeric/matrix/dense.js';
 import type { Bindings } from '../../core/runtime/bindings.js';
-import type { Assignment } from '../../core/runtime/machine.js';
-import { estimate } from '../compile/estimate.js';
 
 const [FEWEST_CELLS, SAMPLES, DENSEST] = [2 ** 17, 4096, 0.3];
 /** What the conversion adds to each of some twenty iterations, in dense flops for a cell and for an entry. */

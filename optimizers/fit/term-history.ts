@@ -24,7 +24,7 @@ export function termsAt(
   if (!isRecorded(iteration)) return [];
   if (terms.length === 1) return [{ iteration, terms: { [terms[0].name]: objective } }];
   const measured = terms.map(({ node }) => machine.measure(node, Infinity));
-  const noisiest = measured.reduce((a, b) => (b.noise > a.noise ? b : a));
+  const noisiest = measured.reduce((a, b) => (b.roundingError > a.roundingError ? b : a));
   const others = measured.reduce((sum, term) => (term === noisiest ? sum : sum + term.value), 0);
   const shares = terms.map(({ name, node }, index): [string, number] => {
     const value = measured[index] === noisiest ? objective - others : measured[index].value;

@@ -1,11 +1,10 @@
-import { checkOptions, describeValue, suggest } from '../../core/checks.js';
-import { isEmpty, type Matrix } from '../../core/data/matrix.js';
-import { alignTogether } from '../../core/data/names.js';
-import type { Restriction } from '../../core/derive/new-entries.js';
-import { PartwiseError } from '../../core/errors.js';
-import { isRecord } from '../../core/language/calls.js';
-import { constraintsAcross } from '../../core/language/constraint.js';
-import { dimensionNames, type Problem } from '../../core/language/problem.js';
+import { checkOptions, describeValue, isRecord, suggest } from '../../core/base/checks.js';
+import { PartwiseError } from '../../core/base/errors.js';
+import type { Restriction } from '../../core/compiler/derive/new-entries.js';
+import { constraintsAcross } from '../../core/compiler/language/constraint.js';
+import { dimensionNames, type Problem } from '../../core/compiler/language/problem.js';
+import { isEmpty, type Matrix } from '../../core/numeric/matrix/matrix.js';
+import { alignTogether } from '../../core/numeric/matrix/names.js';
 import { isValues, toLeafMatrix, type Values } from '../../core/runtime/bind.js';
 import type { Fit, Outcome } from './fit.js';
 import { type FitOptions, fitOptionNames } from './options.js';

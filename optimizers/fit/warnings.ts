@@ -1,14 +1,14 @@
-import type { DenseMatrix } from '../../core/data/dense.js';
-import { largestMagnitude, type Matrix, storedValues } from '../../core/data/matrix.js';
-import { SparseMatrix } from '../../core/data/sparse.js';
-import { findApproximations } from '../../core/derive/approximations.js';
-import { bodyOf, chainOf, summandsOf } from '../../core/language/algebra/index.js';
-import type { Dims } from '../../core/language/dimensions.js';
-import { make } from '../../core/language/intern.js';
-import { show } from '../../core/language/print/print.js';
-import { dimensionNames } from '../../core/language/problem.js';
+import { findApproximations } from '../../core/compiler/derive/approximations.js';
+import { bodyOf, chainOf, summandsOf } from '../../core/compiler/language/algebra/index.js';
+import type { Dims } from '../../core/compiler/language/dimensions.js';
+import { make } from '../../core/compiler/language/intern.js';
+import { show } from '../../core/compiler/language/print/print.js';
+import { dimensionNames } from '../../core/compiler/language/problem.js';
+import type { DenseMatrix } from '../../core/numeric/matrix/dense.js';
+import { largestMagnitude, type Matrix, storedValues } from '../../core/numeric/matrix/matrix.js';
+import { SparseMatrix } from '../../core/numeric/matrix/sparse.js';
 import type { Bindings } from '../../core/runtime/bindings.js';
-import type { Partition } from '../../core/runtime/ranks/partition.js';
+import type { Partition } from '../../core/runtime/parallel/mpi/partition.js';
 import type { Schedule } from '../compile/schedule.js';
 
 const some = (indices: readonly number[], count = indices.length): string =>

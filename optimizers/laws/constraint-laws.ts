@@ -1,11 +1,11 @@
-import { DenseMatrix } from '../../core/data/dense.js';
-import type { Random } from '../../core/data/random.js';
-import { freeVariable } from '../../core/language/algebra/index.js';
-import { entryBounds } from '../../core/language/constraint.js';
-import type { Variable } from '../../core/language/node.js';
+import type { Random } from '../../core/base/random.js';
+import { freeVariable } from '../../core/compiler/language/algebra/index.js';
+import { entryBounds } from '../../core/compiler/language/constraint.js';
+import type { Variable } from '../../core/compiler/language/node.js';
+import { DenseMatrix } from '../../core/numeric/matrix/dense.js';
 import type { Machine } from '../../core/runtime/machine.js';
 import { fixedMatrices } from '../fit/nearest.js';
-import { distanceBetween, project, projectOnHost, projectOnto, violationsOf } from '../projection.js';
+import { distanceBetween, project, projectOnHost, projectOnto, violationsOf } from '../solvers/projection.js';
 import { digits, firstBreach, type Laws, mix, neighborsOf, noiseLike, squaredDistance } from './sampling.js';
 
 const ROUNDING = 1e-9;

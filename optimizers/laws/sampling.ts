@@ -1,5 +1,5 @@
-import { DenseMatrix } from '../../core/data/dense.js';
-import type { Random } from '../../core/data/random.js';
+import type { Random } from '../../core/base/random.js';
+import { DenseMatrix } from '../../core/numeric/matrix/dense.js';
 
 /** A law's verdict: nothing if it holds, else what was seen. */
 export type Breach = string | undefined;

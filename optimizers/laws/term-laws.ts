@@ -1,15 +1,22 @@
-import type { DenseMatrix } from '../../core/data/dense.js';
-import { largestMagnitude } from '../../core/data/matrix.js';
-import type { Random } from '../../core/data/random.js';
-import { inlineAtoms } from '../../core/derive/atoms.js';
-import { gradient } from '../../core/derive/gradient.js';
-import { hasKink, separateKinks } from '../../core/derive/kinks.js';
-import { reweight } from '../../core/derive/reweight.js';
-import { splitGradient } from '../../core/derive/split.js';
-import { constant, freeVariable, held, replace, rewriter, state } from '../../core/language/algebra/index.js';
-import { depends, descendants, type Node, type Variable } from '../../core/language/node.js';
+import type { Random } from '../../core/base/random.js';
+import { inlineAtoms } from '../../core/compiler/derive/atoms.js';
+import { gradient } from '../../core/compiler/derive/gradient.js';
+import { isNonsmooth, separateNonsmooth } from '../../core/compiler/derive/nonsmooth.js';
+import { reweight } from '../../core/compiler/derive/reweight.js';
+import { splitGradient } from '../../core/compiler/derive/split.js';
+import {
+  constant,
+  freeVariable,
+  frozen,
+  replace,
+  rewriter,
+  state,
+} from '../../core/compiler/language/algebra/index.js';
+import { depends, descendants, type Node, type Variable } from '../../core/compiler/language/node.js';
+import type { DenseMatrix } from '../../core/numeric/matrix/dense.js';
+import { largestMagnitude } from '../../core/numeric/matrix/matrix.js';
 import type { Machine } from '../../core/runtime/machine.js';
-import { movingMonomials } from '../multiplicative/exponent.js';
+import { movingMonomials } from '../solvers/multiplicative/exponent.js';
 import {
   type Breach,
   digits,
@@ -68,14 +75,14 @@ function splitBreach(subject: Subject): Breach {
 /** The change of the bound from where it touches must be at least that of the term. */
 function boundBreach(subject: Subject, bound: Node): Breach {
   const anchor = state('anchor', 'laws', subject.variable.dims);
-  const frozen = rewriter((node) =>
-    node.kind === 'held' ? held(node.name, replace(node.args[0], subject.variable, anchor)) : undefined,
+  const anchored = rewriter((node) =>
+    node.kind === 'frozen' ? frozen(node.name, replace(node.args[0], subject.variable, anchor)) : undefined,
   )(bound);
   return firstBreach((trial) => {
     const at = subject.draw();
     const other = mix(at, 0.3 ** Math.floor(trial / 4), mix(subject.draw(), -1, at));
     subject.machine.set(anchor, at);
-    const [rise, allowed] = [subject.term, frozen].map(
+    const [rise, allowed] = [subject.term, anchored].map(
       (node) => valueAt(subject, node, other) - valueAt(subject, node, at),
     );
     return rise <= allowed + 1e-10 * Math.abs(valueAt(subject, subject.term, at))
@@ -86,12 +93,12 @@ function boundBreach(subject: Subject, bound: Node): Breach {
 
 /** No point near the prox may do better on step · g(x) + ½‖x − v‖². Steps other than 1 find a forgotten weight. */
 function proxBreach({ term, variable, machine, random }: Subject): Breach {
-  const { kinks } = separateKinks(term, (node) => depends(node, variable));
+  const { nonsmooth } = separateNonsmooth(term, (node) => depends(node, variable));
   return firstBreach((trial) => {
-    const kink = kinks[trial % kinks.length];
+    const kink = nonsmooth[trial % nonsmooth.length];
     const [slot, step] = [
       freeVariable('prox argument', kink.argument.dims),
-      [0.05, 0.4, 1.7][Math.floor(trial / kinks.length)],
+      [0.05, 0.4, 1.7][Math.floor(trial / nonsmooth.length)],
     ];
     const given = noiseLike(machine.matrix(kink.argument), random);
     const cost = (point: DenseMatrix): number => {
@@ -107,7 +114,7 @@ function proxBreach({ term, variable, machine, random }: Subject): Breach {
     return better === undefined
       ? undefined
       : `with the step ${step} it reaches ${digits(least)}, but a point nearby reaches ${digits(better)}`;
-  }, 3 * kinks.length);
+  }, 3 * nonsmooth.length);
 }
 
 /** Holds an atom to the sign, smoothness and curvature that it claims, along lines through its first argument. */
@@ -155,9 +162,13 @@ export function termLaws(subject: Subject): Laws {
       ? () => slopeBreach(subject, () => machine.matrix(gradient(reweight(term, variable, 'steep'), variable)))
       : undefined,
     split:
-      hasSlope && variable.nonnegative && !hasKink(term, variable, () => true) ? () => splitBreach(subject) : undefined,
+      hasSlope && variable.nonnegative && !isNonsmooth(term, variable, () => true)
+        ? () => splitBreach(subject)
+        : undefined,
     prox:
-      separateKinks(term, (node) => depends(node, variable)).kinks.length > 0 ? () => proxBreach(subject) : undefined,
+      separateNonsmooth(term, (node) => depends(node, variable)).nonsmooth.length > 0
+        ? () => proxBreach(subject)
+        : undefined,
     majorizer: bound === inlineAtoms(term) ? undefined : () => boundBreach(subject, bound),
     claims:
       claimants.length > 0

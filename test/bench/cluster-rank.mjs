@@ -1,8 +1,8 @@
 // One process of the cluster benchmark: a rank, or with 'alone' a fit without MPI. It writes what it measures as JSON.
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { mpi } from '../../dist/core/runtime/parallel/mpi/index.js';
 import { nmf, readMatrix, SparseMatrix } from '../../dist/index.js';
-import { mpi } from '../../dist/mpi.js';
 import { median, peakMemory, timed } from './report.mjs';
 import { load, workloads } from './workloads.mjs';
 

@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { writeMatrix } from '../../dist/index.js';
-import { execute, mpirun } from '../mpi/launch.mjs';
+import { execute, mpirun } from '../e2e/mpi/launch.mjs';
 import { formatMilliseconds, formatSeconds, printHead, printRow } from './report.mjs';
 import { load, workloads } from './workloads.mjs';
 

@@ -13,7 +13,7 @@ const program = `
   console.log((performance.now() - began) / 1000);`;
 
 export async function compiling() {
-  const folder = new URL('../models/samples/', import.meta.url);
+  const folder = new URL('../models/catalogue/samples/', import.meta.url);
   const times = [];
   for (const file of readdirSync(folder))
     for (const sample of (await runnerImport(fileURLToPath(new URL(file, folder)))).module.default) {

@@ -1,8 +1,8 @@
 // The rate of each main kernel, and its share of the measured limit of one core. Build first.
 // node test/bench/kernels.mjs [wasm | float64] [pattern of names]
-import { createRandom } from '../../dist/core/data/random.js';
-import { SparseMatrix } from '../../dist/core/data/sparse.js';
-import { openEngine } from '../../dist/core/runtime/engines/index.js';
+import { createRandom } from '../../dist/core/base/random.js';
+import { openEngine } from '../../dist/core/numeric/engines/index.js';
+import { SparseMatrix } from '../../dist/core/numeric/matrix/sparse.js';
 import { measureLimit } from './limit.mjs';
 
 const [backend = 'wasm', only = ''] = process.argv.slice(2);

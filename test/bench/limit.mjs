@@ -1,6 +1,6 @@
 // The most that one core computes in WebAssembly: multiply-adds on twelve registers, with no memory traffic.
 import asc from 'assemblyscript/asc';
-import { compileRelaxed } from '../../dist/core/runtime/kernels/relaxed.js';
+import { compileRelaxed } from '../../dist/core/numeric/kernels/relaxed.js';
 
 const SUMS = 12;
 const ROUNDS = 2e6;

@@ -2,9 +2,9 @@
 // Usage, after a build: node test/bench/linear-algebra.mjs [size]
 import { spawnSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
-import { DenseMatrix } from '../../dist/core/data/dense.js';
-import { cholesky, multiply, svd, symmetricEigen, truncatedSvd } from '../../dist/core/data/linalg/index.js';
-import { createRandom } from '../../dist/core/data/random.js';
+import { createRandom } from '../../dist/core/base/random.js';
+import { cholesky, multiply, svd, symmetricEigen, truncatedSvd } from '../../dist/core/numeric/linalg/index.js';
+import { DenseMatrix } from '../../dist/core/numeric/matrix/dense.js';
 
 const size = Number(process.argv[2] ?? 1000);
 const rank = 20;

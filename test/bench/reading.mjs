@@ -4,9 +4,9 @@ import { appendFileSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { readMatrix } from '../../dist/core/data/formats/index.js';
-import { storedValues } from '../../dist/core/data/matrix.js';
-import { createRandom } from '../../dist/core/data/random.js';
+import { createRandom } from '../../dist/core/base/random.js';
+import { readMatrix } from '../../dist/core/io/index.js';
+import { storedValues } from '../../dist/core/numeric/matrix/matrix.js';
 
 const [dataFolder] = process.argv.slice(2);
 if (!dataFolder) throw new Error('Name the folder that holds tdt2.mat.');

@@ -1,6 +1,6 @@
 // Restarts in turn and side by side, and the time to save and load a fit. `node test/bench/restarts.mjs [quick]`
 import { availableParallelism } from 'node:os';
-import { createRandom } from '../../dist/core/data/random.js';
+import { createRandom } from '../../dist/core/base/random.js';
 import { DenseMatrix, encodeFit, loadFit, nmf } from '../../dist/index.js';
 
 const isQuick = process.argv[2] === 'quick';

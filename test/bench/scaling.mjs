@@ -1,7 +1,7 @@
 // Time and memory as rows and stored entries grow. Each size runs in a process of its own, for its peak memory.
 import { execFileSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
-import { createRandom } from '../../dist/core/data/random.js';
+import { createRandom } from '../../dist/core/base/random.js';
 import { DenseMatrix, nmf, SparseMatrix } from '../../dist/index.js';
 import { iterationTimes } from './iterations.mjs';
 import { formatMilliseconds, median, peakMemory, printHead, printRow } from './report.mjs';

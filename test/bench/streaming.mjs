@@ -4,7 +4,7 @@
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { sliceRows } from '../../dist/core/data/take-rows.js';
+import { sliceRows } from '../../dist/core/numeric/matrix/take-rows.js';
 import { fitStream, nmf, readMatrix, tfIdf, unitLength } from '../../dist/index.js';
 import { peakMemory } from './report.mjs';
 

@@ -1,7 +1,7 @@
 // The data, the starts, and an error that owes nothing to the compiler.
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { createRandom } from '../../dist/core/data/random.js';
+import { createRandom } from '../../dist/core/base/random.js';
 import { DenseMatrix, readMatrix } from '../../dist/index.js';
 import { Missing } from './report.mjs';
 

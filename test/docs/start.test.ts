@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { zipSync } from 'fflate';
 import { afterAll, describe, expect, test } from 'vitest';
-import { encodeMatrix } from '../../core/data/formats/index.js';
+import { encodeMatrix } from '../../core/io/index.js';
 import { randomRows } from '../support/numbers.js';
 import { root } from './run-modules.js';
 

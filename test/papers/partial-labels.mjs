@@ -1,4 +1,4 @@
-import { createRandom } from '../../dist/core/data/random.js';
+import { createRandom } from '../../dist/core/base/random.js';
 
 /** The classes of a random share of each class's samples, and null for the others. */
 export function revealLabels(truth, share, seed) {

@@ -1,5 +1,5 @@
+import { openEngine } from '../../core/numeric/engines/index.js';
 import { bind, toLeafMatrix } from '../../core/runtime/bind.js';
-import { openEngine } from '../../core/runtime/engines/index.js';
 import { Machine } from '../../core/runtime/machine.js';
 import { sizes } from './random-objectives.js';
 

@@ -1,4 +1,4 @@
-import { createRandom } from '../../core/data/random.js';
+import { createRandom } from '../../core/base/random.js';
 
 /** The entries of a number, a list, a nested list or a matrix, row by row. */
 export function entriesOf(value) {

@@ -1,4 +1,4 @@
-import { createRandom } from '../../core/data/random.js';
+import { createRandom } from '../../core/base/random.js';
 import * as p from '../../index.js';
 import { randomRows } from './numbers.js';
 import * as twin from './twin.js';

@@ -1,8 +1,8 @@
 // The derived steps, typeset row by row so that they can wrap on a narrow screen.
 import katex from 'katex';
-import { latex } from '../../../core/language/print/notation.ts';
-import { paragraphs } from '../../../optimizers/compile/explain.ts';
+import { latex } from '../../../core/compiler/language/print/notation.ts';
 import { actionsOf } from '../../../optimizers/compile/schedule.ts';
+import { paragraphs } from '../../../optimizers/emit/explain.ts';
 import { byId, element, fill } from './dom.js';
 
 const guarantees = { monotone: 'never raises the objective', guarded: 'guarded against a rise', none: 'no guarantee' };

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { describe, expect, it, vi } from 'vitest';
 import * as p from '../../../index.js';
 import { fitOptionNames } from '../../../optimizers/fit/options.js';
-import { scratchFolder } from '../../core/data/formats/files.js';
+import { scratchFolder } from '../../core/io/files.js';
 import { entriesOf, randomRows } from '../../support/numbers.js';
 import * as twin from '../../support/twin.js';
 import {

@@ -1,5 +1,5 @@
 import { dmfMvc, joinColumns, spectralClustering, unitLength } from 'partwise';
-import { heatGraph } from '../../../dist/models/dmf-mvc.js';
+import { heatGraph } from '../../../dist/models/catalogue/papers/dmf-mvc.js';
 import { gaborMagnitudes, localBinaryPatterns } from '../image-features.mjs';
 import { clusterScores, loadLabelled, plainNmf } from '../scoring.mjs';
 

@@ -1,5 +1,5 @@
 import { DenseMatrix, idrnmf, unitLength } from 'partwise';
-import { createRandom } from '../../../dist/core/data/random.js';
+import { createRandom } from '../../../dist/core/base/random.js';
 import { clusterScores, loadLabelled, plainNmf } from '../scoring.mjs';
 
 const length = (values) => Math.sqrt(values.reduce((sum, value) => sum + value * value, 0));

@@ -1,5 +1,5 @@
 import { DenseMatrix, l21Snf, normalizedMutualInformation, purity, readLabels, readMatrix, selectRows } from 'partwise';
-import { createRandom } from '../../../dist/core/data/random.js';
+import { createRandom } from '../../../dist/core/base/random.js';
 import { plainNmf } from '../scoring.mjs';
 
 /** The paper gives each cluster its commonest class, and scores those merged labels. */

@@ -1,5 +1,5 @@
 import { DenseMatrix, data, evaluate, nearestNeighborLabels, prnf, selectRows } from 'partwise';
-import { createRandom } from '../../../dist/core/data/random.js';
+import { createRandom } from '../../../dist/core/base/random.js';
 import { loadLabelled, plainNmf } from '../scoring.mjs';
 
 const rank = 50;

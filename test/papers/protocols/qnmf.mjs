@@ -1,5 +1,5 @@
 import { argmaxRows, DenseMatrix, purity, qnmfKernel, qnmfMatching, readLabels, readMatrix } from 'partwise';
-import { createRandom } from '../../../dist/core/data/random.js';
+import { createRandom } from '../../../dist/core/base/random.js';
 import { plainNmf } from '../scoring.mjs';
 
 const matching = (name, reported) => ({

@@ -1,5 +1,5 @@
 import { clusteringAccuracy, DenseMatrix, kMeans, rfaLcf, selectRows, unitLength } from 'partwise';
-import { createRandom } from '../../../dist/core/data/random.js';
+import { createRandom } from '../../../dist/core/base/random.js';
 import { loadLabelled, plainNmf } from '../scoring.mjs';
 
 const counts = [2, 3, 4, 5, 6, 7, 8, 9];

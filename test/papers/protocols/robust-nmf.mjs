@@ -1,5 +1,5 @@
 import { DenseMatrix, data, evaluate, readMatrix, robustNmf, robustWnmf, selectRows, sumSquares } from 'partwise';
-import { createRandom } from '../../../dist/core/data/random.js';
+import { createRandom } from '../../../dist/core/base/random.js';
 import { plainNmf } from '../scoring.mjs';
 
 const [FACES, PIXELS, rank] = [100, 50, 10];

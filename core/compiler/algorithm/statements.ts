@@ -1,0 +1,7 @@
+import type { Node, Slot } from '../language/node.js';
+
+/** `target ← value`. Steps are lists of these. */
+export interface Assignment {
+  readonly target: Slot;
+  readonly value: Node;
+}

@@ -1,0 +1,163 @@
+import { PartwiseError } from '../../base/errors.js';
+import {
+  add,
+  addAll,
+  bodyOf,
+  chainOf,
+  columnSums,
+  constant,
+  diag,
+  diagonalOf,
+  divide,
+  entrywise,
+  freeVariable,
+  identity,
+  kronecker,
+  matmul,
+  multiply,
+  power,
+  reshape,
+  rowSums,
+  scale,
+  scaleOf,
+  substitute,
+  subtract,
+  summandsOf,
+  sumTo,
+  transpose,
+} from '../language/algebra/index.js';
+import { productDimension, transposedDims } from '../language/dimensions.js';
+import { masksOf } from '../language/missing.js';
+import {
+  depends,
+  descendants,
+  dispatch,
+  type Node,
+  type NodeOf,
+  type Operation,
+  type Rules,
+} from '../language/node.js';
+import { show } from '../language/print/print.js';
+
+const greater = (a: Node, b: Node): Node => entrywise('greater', a, b);
+const notGreater = (a: Node, b: Node): Node => subtract(constant(1), greater(a, b));
+
+/** The derivative of each entrywise function by its argument `index`. At a tie, `max` and `min` follow their second argument. */
+const slopes: Record<Operation, (node: Node, index: number) => Node> = {
+  log: ({ args: [a] }) => power(a, -1),
+  log1p: ({ args: [a] }) => power(add(constant(1), a), -1),
+  exp: (node) => node,
+  abs: ({ args: [a] }) => entrywise('sign', a),
+  sign: () => constant(0),
+  floor: () => constant(0),
+  power: (node, index) =>
+    multiply(node, index === 0 ? divide(node.args[1], node.args[0]) : entrywise('log', node.args[0])),
+  greater: () => constant(0),
+  multiply: ({ args }, index) => args[1 - index],
+  divide: (node, index) => (index === 0 ? power(node.args[1], -1) : scale(-1, divide(node, node.args[1]))),
+  maximum: ({ args: [a, b] }, index) => (index === 0 ? greater(a, b) : notGreater(a, b)),
+  minimum: ({ args: [a, b] }, index) => (index === 0 ? greater(b, a) : notGreater(b, a)),
+};
+
+function notDifferentiable(node: Node): never {
+  throw new PartwiseError('solver', `${show(node)} has no gradient. Give its atom a formula or a gradient.`);
+}
+
+/** With the adjoint as a sum of products UᵀV, the other factor is applied to U and the shared axis is summed over. */
+function kroneckerAdjoint(node: NodeOf<'kronecker'>, adjoint: Node, index: number): Node {
+  const [A, B] = node.args;
+  const [[a, c], [b, d]] = [A.dims, B.dims];
+  const parts = summandsOf(adjoint).map((summand) => {
+    const chain = chainOf(bodyOf(summand));
+    const [U, V] =
+      chain.length > 1 ? [transpose(chain[0]), matmul(...chain.slice(1))] : [identity(node.dims[0]), chain[0]];
+    const rows = productDimension(U.dims[0], index === 1 ? c : d);
+    const [left, right] =
+      index === 1
+        ? [reshape(matmul(U, kronecker(A, identity(b))), [rows, b]), reshape(V, [rows, d])]
+        : [reshape(matmul(U, kronecker(identity(a), B)), [rows, a], [a, d]), reshape(V, [rows, c], [c, d])];
+    return multiply(scaleOf(summand), matmul(transpose(left), right));
+  });
+  return addAll(parts, node.args[index].dims);
+}
+
+/** An atom that is differentiated as a whole, not through its formula. */
+const isOpaque = ({ rules, args }: NodeOf<'atom'>): boolean =>
+  rules.numeric || (rules.majorizer !== undefined && args.slice(1).every((arg) => arg.variables.size === 0));
+
+/** A bound that touches an atom has the same gradient there, and usually a simpler one. */
+function atomGradient(node: NodeOf<'atom'>, index: number): Node {
+  const { rules, args } = node;
+  if (rules.numeric || !rules.majorizer) return rules.gradient?.(args, index) ?? notDifferentiable(node);
+  const [moving, at] = ['moving', 'at'].map((name) => freeVariable(`${name} argument`, args[0].dims));
+  const slope = gradient(rules.majorizer(args.with(0, moving), at), moving);
+  return multiply(
+    substitute(
+      slope,
+      new Map([
+        [moving, args[0]],
+        [at, args[0]],
+      ]),
+    ),
+    ...masksOf(args[0]),
+  );
+}
+
+/** The adjoint of argument `index`, given the adjoint of the node. */
+const adjointRules: Rules<Node, [adjoint: Node, index: number]> = {
+  data: notDifferentiable,
+  variable: notDifferentiable,
+  parameter: notDifferentiable,
+  state: notDifferentiable,
+  ones: notDifferentiable,
+  shift: notDifferentiable,
+  observed: notDifferentiable,
+  frozen: notDifferentiable,
+  largest: notDifferentiable,
+  sweep: notDifferentiable,
+  call: notDifferentiable,
+  add: (_, adjoint) => adjoint,
+  multiply: (node, adjoint, index) =>
+    sumTo(multiply(constant(node.coefficient), adjoint, ...node.args.toSpliced(index, 1)), node.args[index].dims),
+  matmul: ({ args }, adjoint, index) =>
+    matmul(
+      ...args.slice(0, index).map(transpose).reverse(),
+      adjoint,
+      ...args
+        .slice(index + 1)
+        .map(transpose)
+        .reverse(),
+    ),
+  transpose: (_, adjoint) => transpose(adjoint),
+  diag: (node, adjoint) => addAll(summandsOf(adjoint).map(diagonalOf), node.args[0].dims),
+  power: (node, adjoint) => multiply(constant(node.exponent), adjoint, power(node.args[0], node.exponent - 1)),
+  entrywise: (node, adjoint, index) =>
+    sumTo(multiply(adjoint, slopes[node.operation](node, index)), node.args[index].dims),
+  distances: ({ args: [a, b] }, adjoint, index) =>
+    index === 0
+      ? scale(2, subtract(matmul(diag(rowSums(adjoint)), a), matmul(adjoint, b)))
+      : scale(2, subtract(matmul(diag(transpose(columnSums(adjoint))), b), matmul(transpose(adjoint), a))),
+  kronecker: kroneckerAdjoint,
+  reshape: ({ args: [arg], swap }, adjoint) =>
+    swap
+      ? reshape(reshape(adjoint, [arg.dims[0], productDimension(swap[1], swap[0])]), arg.dims, transposedDims(swap))
+      : reshape(adjoint, arg.dims),
+  atom: (node, adjoint, index) => (isOpaque(node) ? multiply(adjoint, atomGradient(node, index)) : adjoint),
+};
+
+/** The gradient of a scalar by a variable, as an expression, in reverse mode. */
+export function gradient(scalar: Node, variable: Node): Node {
+  const inputsOf = (node: Node): readonly Node[] =>
+    node.kind === 'atom' && !isOpaque(node) ? [node.rules.body(node.args)] : node.args;
+  const path = descendants([scalar], (node) => inputsOf(node).filter((input) => depends(input, variable)));
+  const contributions = new Map<Node, Node[]>([[scalar, [constant(1)]]]);
+  for (const node of path.reverse()) {
+    if (node === variable) continue;
+    const adjoint = addAll(contributions.get(node) ?? [], node.dims);
+    inputsOf(node).forEach((input, index) => {
+      if (depends(input, variable))
+        contributions.set(input, [...(contributions.get(input) ?? []), dispatch(adjointRules, node, adjoint, index)]);
+    });
+  }
+  return addAll(contributions.get(variable) ?? [], variable.dims);
+}

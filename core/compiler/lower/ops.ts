@@ -1,0 +1,142 @@
+import type { BinaryOperation, Chain, Reduction, UnaryOperation } from '../../numeric/kernels/operations.js';
+import { state } from '../language/algebra/index.js';
+import type { Dims } from '../language/dimensions.js';
+import { type DynamicGraph, isDynamicGraph, type Node, type Routine, type Slot } from '../language/node.js';
+
+/** The positions of the stored cells of a sparse constant, or of its transpose. */
+export interface Sparsity {
+  /** A data matrix or a shift, possibly transposed. */
+  readonly source: Node;
+  readonly entries: number;
+}
+
+/** A fused chain. The op's inputs are its matrices and then its scalars. */
+export interface Fused {
+  readonly chain: Chain;
+  readonly matrices: number;
+  readonly grid: Shape;
+}
+
+/** The instructions of a program. Each computes one number or one dense row-major buffer. */
+export type Instruction =
+  // A leaf or a solver's state, stored as `source`, which may be the transpose of one.
+  | { readonly kind: 'slot'; readonly source: Node }
+  // The values of a sparse constant on some positions.
+  | { readonly kind: 'stored'; readonly source: Node; readonly sparsity: Sparsity }
+  | { readonly kind: 'number'; readonly value: number }
+  // Runs on the host when its inputs are numbers. Otherwise it only ever runs as part of a fused chain.
+  | { readonly kind: 'cell'; readonly operation: UnaryOperation | BinaryOperation }
+  | { readonly kind: 'map'; readonly fused: Fused }
+  | { readonly kind: 'reduce'; readonly fused: Fused; readonly reduction: Reduction }
+  | { readonly kind: 'product'; readonly form: 'ab' | 'atb' | 'abt' }
+  | { readonly kind: 'transpose' }
+  // `swap` holds the sizes of the two column axes that change places.
+  | { readonly kind: 'reshape'; readonly swap?: readonly [number, number] }
+  | { readonly kind: 'sparseProduct' | 'gather' | 'scatter'; readonly sparsity: Sparsity }
+  | { readonly kind: 'sampledProduct'; readonly sparsity: Sparsity; readonly measure: 'dot' | 'distance' }
+  // It also leaves the value of `sampled`.
+  | { readonly kind: 'quotientProduct'; readonly sparsity: Sparsity; readonly sampled: Op }
+  | {
+      readonly kind: 'sweep';
+      readonly lower: number;
+      readonly upper: number;
+      readonly sweeps: number;
+    }
+  | { readonly kind: 'call'; readonly routine: Routine };
+
+export interface Shape {
+  /** The values on a sparse pattern have the pattern's dimensions, and entries × 1 cells. */
+  readonly dims: Dims;
+  readonly rows: number;
+  readonly columns: number;
+  readonly on?: Sparsity;
+}
+
+export type Op = Instruction & {
+  readonly id: number;
+  /** Nothing for a number. */
+  readonly shape?: Shape;
+  readonly inputs: readonly Op[];
+  /** In a sharded program: the op contracts the cut dimension, so the pieces' results must be combined. */
+  readonly partial?: boolean;
+  /** In a sharded program: every piece has this sweep whole, and it is long enough to divide by rows. */
+  readonly divisible?: boolean;
+  /** The assignable slots that the value depends on. With none it is a constant, and computed once. */
+  readonly slots: readonly Op[];
+};
+
+export type OpOf<K extends Op['kind']> = Op & { readonly kind: K };
+export const cellsOf = (op: Op): number => (op.shape ? op.shape.rows * op.shape.columns : 1);
+
+/** A slot that is written whenever the graph is rebuilt, so that what was computed from it goes stale. */
+export const versionOf = (graph: DynamicGraph): Slot => state('edition', graph.name);
+
+const isAssignable = (source: Node): boolean =>
+  source.kind === 'transpose' ? isAssignable(source.args[0]) : source.kind === 'variable' || source.kind === 'state';
+
+/** A dataflow program under construction. Equal instructions on equal inputs are one op, which shares subexpressions. */
+export class Program {
+  readonly ops: Op[] = [];
+  private readonly byKey = new Map<string, Op>();
+  private readonly objects = new Map<object, number>();
+  private readonly assignedAt = new Map<Op, number>();
+  private clock = 0;
+
+  emit(instruction: Instruction, inputs: readonly Op[], shape?: Shape): Op {
+    const key = JSON.stringify([instruction, inputs.map((input) => input.id), shape], (name, value) => {
+      if (!['source', 'routine', 'sampled'].includes(name)) return value;
+      if (!this.objects.has(value)) this.objects.set(value, this.objects.size);
+      return this.objects.get(value);
+    });
+    let op = this.byKey.get(key);
+    if (!op) {
+      const graphs = [
+        instruction.kind === 'stored' ? instruction.source : undefined,
+        shape?.on?.source,
+        'sparsity' in instruction ? instruction.sparsity.source : undefined,
+      ];
+      const rebuilt = graphs.flatMap((graph) =>
+        graph && isDynamicGraph(graph) ? [this.emit({ kind: 'slot', source: versionOf(graph) }, [])] : [],
+      );
+      const slots = [...new Set([...inputs.flatMap((input) => input.slots), ...rebuilt])];
+      op = { ...instruction, id: this.ops.length, inputs, shape, slots };
+      if (op.kind === 'slot' && isAssignable(op.source)) slots.push(op);
+      this.byKey.set(key, op);
+      this.ops.push(op);
+    }
+    return op;
+  }
+
+  number(value: number): Op {
+    // JSON has no infinities, so they are written as quotients.
+    if (Number.isFinite(value)) return this.emit({ kind: 'number', value }, []);
+    return this.emit({ kind: 'cell', operation: 'divide' }, [this.number(Math.sign(value)), this.number(0)]);
+  }
+
+  /** The position in the sequence of assignments that has been lowered so far. */
+  get now(): number {
+    return this.clock;
+  }
+
+  noteAssignment(slot: Op): void {
+    this.assignedAt.set(slot, ++this.clock);
+  }
+
+  /** Would a value that was computed at that time still be valid now? */
+  isFreshSince(op: Op, time: number): boolean {
+    return op.slots.every((slot) => (this.assignedAt.get(slot) ?? 0) <= time);
+  }
+}
+
+/** The ops that some roots need, inputs first. */
+export function opsUnder(roots: readonly Op[]): Op[] {
+  const seen = new Set<Op>();
+  const visit = (op: Op): void => {
+    if (seen.has(op)) return;
+    op.inputs.forEach(visit);
+    if (op.kind === 'quotientProduct') visit(op.sampled);
+    seen.add(op);
+  };
+  roots.forEach(visit);
+  return [...seen];
+}

@@ -1,0 +1,30 @@
+import { munkres } from 'munkres';
+import { addRow } from '../linalg/rows.js';
+import { DenseMatrix } from '../matrix/dense.js';
+import { largestMagnitude, type MatrixLike, toDense, toFiniteMatrix } from '../matrix/matrix.js';
+
+/** For each row, the column of its largest entry; the first one if several are equal. */
+export function argmaxRows(scores: MatrixLike): number[] {
+  const matrix = toFiniteMatrix('The matrix given to argmaxRows', scores);
+  const row = new DenseMatrix(1, matrix.columns);
+  return Array.from({ length: matrix.rows }, (_, i) => {
+    row.data.fill(0);
+    addRow(row, 0, matrix, i);
+    let best = 0;
+    for (let j = 1; j < row.columns; j++) if (row.data[j] > row.data[best]) best = j;
+    return best;
+  });
+}
+
+/**
+ * For each row a column of its own, such that the chosen scores have the largest sum (Kuhn, 1955; Munkres, 1957).
+ * With more rows than columns, the rows that are left over get −1. To minimize costs, negate them.
+ */
+export function bestAssignment(scores: MatrixLike): number[] {
+  const matrix = toDense(toFiniteMatrix('The matrix given to bestAssignment', scores));
+  const unit = largestMagnitude(matrix) || 1;
+  const costs = Array.from({ length: matrix.rows }, (_, i) => matrix.row(i).map((score) => -score / unit));
+  const columns = costs.map(() => -1);
+  for (const [i, j] of munkres(costs)) columns[i] = j;
+  return columns;
+}

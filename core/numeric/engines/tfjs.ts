@@ -1,0 +1,154 @@
+// The only module that imports tfjs. Partwise works on backend instances of its own and calls their kernels directly,
+// so the host's active backend, its default backend and its count of tensors never change.
+import type * as Core from '@tensorflow/tfjs-core';
+import { PartwiseError } from '../../base/errors.js';
+import type { Backend } from './engine.js';
+
+export type Tfjs = typeof Core;
+export type { KernelBackend, KernelFunc, NamedAttrMap, TensorInfo } from '@tensorflow/tfjs-core';
+export type TfjsBackend = Exclude<Backend, 'float64'>;
+
+export interface StartedBackend {
+  readonly tf: Tfjs;
+  readonly instance: Core.KernelBackend;
+}
+
+type Factory = () => Core.KernelBackend | Promise<Core.KernelBackend>;
+
+const packages: Record<TfjsBackend, { name: string; load: (name: string) => Promise<unknown>; advice: string }> = {
+  wasm: {
+    name: '@tensorflow/tfjs-backend-wasm',
+    // Only Node loads it, so bundlers are to leave it out.
+    load: (name) => import(/* @vite-ignore */ /* webpackIgnore: true */ name),
+    advice: "Install that package again and keep it out of any bundle, or pass { backend: 'float64' }.",
+  },
+  cpu: {
+    name: '@tensorflow/tfjs-backend-cpu',
+    load: () => import('@tensorflow/tfjs-backend-cpu'),
+    advice: "Install that package again, or pass { backend: 'float64' }.",
+  },
+  webgl: {
+    name: '@tensorflow/tfjs-backend-webgl',
+    load: () => import('@tensorflow/tfjs-backend-webgl'),
+    advice: "It needs a browser with WebGL. Elsewhere, pass { backend: 'wasm' }.",
+  },
+  webgpu: {
+    name: '@tensorflow/tfjs-backend-webgpu',
+    load: () => import('@tensorflow/tfjs-backend-webgpu'),
+    advice:
+      "It needs that optional package, and a browser with WebGPU on a secure page. Elsewhere, pass { backend: 'wasm' }.",
+  },
+};
+
+/** Node's `require`, if it finds the package. It loads tfjs four times faster than `import`, which scans for exports. */
+function requireFor(name: string): NodeJS.Require | undefined {
+  try {
+    const require = globalThis.process?.getBuiltinModule?.('node:module').createRequire(import.meta.url);
+    require?.resolve(name);
+    return require;
+  } catch {
+    return undefined;
+  }
+}
+
+async function loadCore(): Promise<Tfjs> {
+  const name = '@tensorflow/tfjs-core';
+  return requireFor(name)?.(name) ?? (await import('@tensorflow/tfjs-core'));
+}
+
+/** Loads a copy of the wasm package and takes back all that it registered, so a later import by the host starts afresh. */
+function borrowWasmFactory(tf: Tfjs, require: NodeJS.Require): Factory {
+  const path = require.resolve(packages.wasm.name);
+  const hostIsImporting = path in require.cache;
+  require(path);
+  const factory = tf.findBackendFactory('wasm');
+  if (hostIsImporting) return factory;
+  delete require.cache[path];
+  tf.removeBackend('wasm');
+  for (const { kernelName } of tf.getKernelsForBackend('wasm')) tf.unregisterKernel(kernelName, 'wasm');
+  return factory;
+}
+
+async function loadFactory(tf: Tfjs, backend: TfjsBackend): Promise<Factory> {
+  if (backend === 'webgpu' && !(await globalThis.navigator?.gpu?.requestAdapter()))
+    throw new Error('this platform offers no WebGPU adapter');
+  if (tf.findBackendFactory(backend)) return tf.findBackendFactory(backend);
+  if (backend === 'webgl' && !tf.device_util.isBrowser()) throw new Error('this is not a browser');
+  const { name, load } = packages[backend];
+  const require = requireFor(name);
+  if (require && backend === 'wasm') return borrowWasmFactory(tf, require);
+  await (require ? require(name) : load(name));
+  const registered = tf.engine().registryFactory[backend];
+  if (!registered) throw new Error('this platform does not support it');
+  // At its own priority a backend that starts asynchronously would become the host's default, and break the host's
+  // synchronous calls.
+  if (backend === 'wasm' || backend === 'webgpu') registered.priority = 0;
+  return registered.factory;
+}
+
+/** Starts the single-threaded build, whose memory our kernels can import, and removes the listeners that it adds. */
+async function startWasm(tf: Tfjs, factory: Factory): Promise<Core.KernelBackend> {
+  const host: NodeJS.EventEmitter | undefined =
+    typeof globalThis.process?.listeners === 'function' ? globalThis.process : undefined;
+  const events = ['uncaughtException', 'unhandledRejection'];
+  const before = events.flatMap((event) => host?.listeners(event) ?? []);
+  const flags = tf.env().getFlags();
+  tf.env().setFlags({ ...flags, WASM_HAS_MULTITHREAD_SUPPORT: false });
+  const starting = factory();
+  tf.env().setFlags(flags);
+  try {
+    return await starting;
+  } finally {
+    // The host may have added listeners meanwhile. Emscripten's are those that only throw again.
+    const rethrows = /^function\s*\((\w+)\)\s*\{\s*(if\s*\(!\(\1 instanceof \w+\)\)\s*\{?\s*)?throw \1\b/;
+    for (const event of events) {
+      const added = host
+        ?.listeners(event)
+        .find((listener) => !before.includes(listener) && rethrows.test(String(listener)));
+      if (added) host?.removeListener(event, added as () => void);
+    }
+  }
+}
+
+async function start(backend: TfjsBackend): Promise<StartedBackend> {
+  const tf = await loadCore();
+  const factory = await loadFactory(tf, backend);
+  if (backend === 'wasm') return { tf, instance: await startWasm(tf, factory) };
+  // These two fields silence the cpu backend's banner and the webgpu backend's advice against synchronous reads.
+  return { tf, instance: Object.assign(await factory(), { firstUse: false, hasReadSyncWarned: true }) };
+}
+
+const starts = new Map<TfjsBackend, Promise<StartedBackend>>();
+const instances: Core.KernelBackend[] = [];
+
+/** Partwise's own instance of a backend, started once. After a failure the next call tries again. */
+export function startBackend(backend: TfjsBackend): Promise<StartedBackend> {
+  const starting =
+    starts.get(backend) ??
+    start(backend).then(
+      (started) => {
+        instances.push(started.instance);
+        return started;
+      },
+      (cause) => {
+        starts.delete(backend);
+        const { name, advice } = packages[backend];
+        const reason = String(cause?.message ?? cause).split('\n')[0];
+        throw new PartwiseError('backend', `The '${backend}' backend of ${name} did not start (${reason}). ${advice}`, {
+          cause,
+        });
+      },
+    );
+  starts.set(backend, starting);
+  return starting;
+}
+
+/** Makes the next `startBackend` start another instance. */
+export function forgetBackend(backend: TfjsBackend): void {
+  starts.delete(backend);
+}
+
+/** The allocations that are alive on Partwise's tfjs backends, by the backends' own count. */
+export function liveBuffers(): number {
+  return instances.reduce((count, instance) => count + instance.numDataIds(), 0);
+}

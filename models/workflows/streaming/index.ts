@@ -1,0 +1,2 @@
+export type { Blocks } from '../../../optimizers/online/blocks.js';
+export { fitStream, type StreamOptions } from './fit-stream.js';

@@ -1,0 +1,94 @@
+import { PartwiseError } from '../../../core/base/errors.js';
+import { writeAtomically } from '../../../core/io/common/atomic-write.js';
+import { onDisk, readBytes } from '../../../core/io/common/disk.js';
+import { naming } from '../../../core/io/common/source.js';
+import type { Group } from '../../../core/runtime/parallel/mpi/group.js';
+import { decodeSnapshot, encodeSnapshot, iterationsIn, type Snapshot } from './file.js';
+
+/** Where the latest complete snapshot of a fit lies. */
+export interface Shelf {
+  readonly path: string;
+  load(): Promise<Snapshot | undefined>;
+  /** Returns why it has failed, if it has. The snapshot before it then stays. */
+  store(snapshot: Snapshot): Promise<PartwiseError | undefined>;
+}
+
+const AFRESH = 'To start afresh, delete it or name another path.';
+
+function checkFacts(saved: Snapshot['facts'], present: Snapshot['facts']): void {
+  const odd = Object.keys({ ...present, ...saved }).find((name) => saved[name] !== present[name]);
+  if (odd === undefined) return;
+  const [there, here] = [saved[odd] ?? 'none', present[odd] ?? 'none'];
+  const values = there.startsWith('#') || here.startsWith('#') ? '' : ` (${there} there, ${here} here)`;
+  throw new PartwiseError('file', `it belongs to another fit, which differs in ${odd}${values}. ${AFRESH}`);
+}
+
+function read(path: string, facts: Snapshot['facts']): Promise<Snapshot | undefined> {
+  return naming(`Cannot resume from '${path}'`, async () => {
+    const bytes = await readBytes(path).catch((error) => {
+      if (error.cause?.code !== 'ENOENT') throw error;
+    });
+    const snapshot = bytes ? await decodeSnapshot(bytes) : undefined;
+    if (snapshot) checkFacts(snapshot.facts, facts);
+    return snapshot;
+  });
+}
+
+async function write(path: string, snapshot: Snapshot): Promise<PartwiseError | undefined> {
+  try {
+    // The draft has one name, so that killed writes do not pile up.
+    await naming(`Cannot write the checkpoint '${path}'`, async () =>
+      writeAtomically(path, await encodeSnapshot(snapshot), '.draft'),
+    );
+    return undefined;
+  } catch (error) {
+    if (error instanceof PartwiseError) return error;
+    throw error;
+  }
+}
+
+export const shelfAt = (path: string, facts: Snapshot['facts']): Shelf => ({
+  path,
+  load: () => read(path, facts),
+  store: (snapshot) => write(path, snapshot),
+});
+
+/**
+ * A file for each rank. A new snapshot waits beside the old one until all ranks have written theirs, so whenever the job
+ * dies, there is an iteration that every rank still has.
+ */
+export function shelfOnRanks(stem: string, facts: Snapshot['facts'], group: Group): Shelf {
+  const path = `${stem}.rank-${group.rank}`;
+  const next = `${path}.next`;
+  const promote = (): Promise<void> =>
+    naming(`Cannot write the checkpoint '${path}'`, () => onDisk((files) => files.rename(next, path)));
+  return {
+    path,
+    load: async () => {
+      const found = [await read(path, facts), await read(next, facts)];
+      const all = group.gatherJson(found.map((snapshot) => (snapshot ? iterationsIn(snapshot) : -1)));
+      const complete = Math.max(...all[0].filter((iteration) => all.every((held) => held.includes(iteration))), -1);
+      if (complete < 0 && all.every(([settled]) => settled < 0)) return undefined;
+      if (complete < 0) {
+        const latest = all.map((held) => Math.max(...held));
+        const [behind, ahead] = [Math.min(...latest), Math.max(...latest)].map((count) => latest.indexOf(count));
+        const lack = latest[behind] < 0 ? 'is missing' : `is of iteration ${latest[behind]}`;
+        throw new PartwiseError(
+          'file',
+          `Cannot resume from '${stem}': the file of rank ${behind} ${lack}, while that of rank ${ahead} is of iteration ${latest[ahead]}. Put '${stem}.rank-${behind}' back, or delete the files of all ranks to start afresh.`,
+        );
+      }
+      const position = all[group.rank].indexOf(complete);
+      if (position === 1) await promote();
+      return found[position];
+    },
+    store: async (snapshot) => {
+      const failure = await write(next, snapshot);
+      const reports = group.gatherJson(failure && ([failure.code, failure.message] as const));
+      const report = reports.find(Boolean);
+      if (report) return new PartwiseError(report[0], report[1], { cause: failure });
+      await promote();
+      return undefined;
+    },
+  };
+}

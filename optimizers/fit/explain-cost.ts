@@ -1,0 +1,54 @@
+import { estimate } from '../../core/compiler/lower/estimate.js';
+import { planningSizes } from '../../core/compiler/lower/layout.js';
+import type { Values } from '../../core/runtime/bind.js';
+import type { Bindings } from '../../core/runtime/bindings.js';
+import { formatBytes } from '../../core/runtime/machine.js';
+import type { Shard } from '../../core/runtime/parallel/mpi/communicator.js';
+import type { Schedule } from '../compile/schedule.js';
+import { explainAsText } from '../emit/explain.js';
+import { iterationOf, withSizes } from './iteration.js';
+import { readFitOptions } from './options.js';
+import { bindData } from './screen.js';
+import { bindOnRanks } from './sharding/bind.js';
+import { checkSteps } from './sharding/refusals.js';
+import { estimateOnRank } from './sharding/traffic.js';
+import { chooseStorage } from './storage.js';
+
+const formatFlops = (flops: number): string =>
+  flops >= 1e9
+    ? `${(flops / 1e9).toFixed(2)} Gflops`
+    : flops >= 1e6
+      ? `${(flops / 1e6).toFixed(1)} Mflops`
+      : `${Math.round(flops)} flops`;
+
+function explainBound(schedule: Schedule, bindings: Bindings): string {
+  const { partition } = bindings;
+  const sized = withSizes(schedule, planningSizes(bindings));
+  const { work } = iterationOf(sized);
+  chooseStorage(work, bindings);
+  const sizes = [...bindings.sizes].map(([name, size]) => `${name} = ${size}`).join(', ');
+  const takes = ({ flops, bytes }: { flops: number; bytes: number }): string =>
+    `takes about ${formatFlops(flops)} and ${formatBytes(bytes)} of memory in float32.`;
+  const whole = estimate(work, bindings);
+  const footer = [`With ${sizes}, an iteration ${takes(whole)}`];
+  if (!partition) return explainAsText(sized, footer);
+  const { along, count, group } = partition;
+  checkSteps(sized, work, bindings, along);
+  const own = estimateOnRank(whole, bindings, partition);
+  const share = `Rank ${group.rank} of ${group.size} holds ${count} entries of ${along}, and ${takes(own)}`;
+  return explainAsText(sized, [...footer, share, own.traffic]);
+}
+
+/** The steps at the real sizes, with what an iteration costs. */
+export function explainWithCost(schedule: Schedule, values: Values, shard: Shard | undefined): string {
+  const settings = readFitOptions({ shard });
+  if (!shard) return explainBound(schedule, bindData(schedule.problem, values));
+  const { group } = shard.communicator;
+  try {
+    const text = explainBound(schedule, bindOnRanks(schedule, values, settings, shard).bindings);
+    group.wait();
+    return text;
+  } catch (error) {
+    throw group.share(error);
+  }
+}

@@ -1,0 +1,89 @@
+import { checkOptions } from '../../core/base/checks.js';
+import type { MediaBundle } from '../../core/base/notebook.js';
+import { typeset } from '../../core/base/notebook.js';
+import type { Restriction } from '../../core/compiler/derive/new-entries.js';
+import type { Values } from '../../core/runtime/bind.js';
+import { checkedSchedule } from '../compile/check.js';
+import { type NewEntries, problemOfNewEntries } from '../compile/new-entries.js';
+import type { CompileOptions } from '../compile/options.js';
+import { type Schedule, stepsOf } from '../compile/schedule.js';
+import { explainAsLatex, explainAsText } from '../emit/explain.js';
+import type { Guarantee, SolverName } from '../solvers/step.js';
+import { explainWithCost } from './explain-cost.js';
+import type { Fit } from './fit.js';
+import type { FitOptions } from './options.js';
+import { bestOfRestarts } from './restarts/index.js';
+import { runFit } from './run.js';
+
+/** How one variable is updated, and what that promises. */
+export interface PlannedBlock {
+  readonly variable: string;
+  readonly solver: SolverName;
+  readonly guarantee: Guarantee;
+}
+
+const plansForNewEntries = new WeakMap<Plan, Map<string, ReturnType<Plan['forNewEntries']>>>();
+
+/** The derived steps for a problem, made by `compile`. It holds no data, and can be fitted any number of times. */
+export class Plan {
+  /** In the order of their updates. */
+  readonly blocks: readonly PlannedBlock[];
+  /** Flaws of the objective that do not stop a fit, such as a penalty that can be scaled away. */
+  readonly warnings: readonly string[];
+  /** @internal */
+  readonly schedule: Schedule;
+  /** @internal */
+  readonly options: CompileOptions;
+
+  /** @internal */
+  constructor(schedule: Schedule, options: CompileOptions) {
+    const own = stepsOf(schedule).filter(({ variable }) => schedule.problem.variables.includes(variable));
+    this.blocks = own.map(({ variable, solver, guarantee }) => ({ variable: variable.name, solver, guarantee }));
+    this.warnings = schedule.warnings;
+    this.schedule = schedule;
+    this.options = options;
+  }
+
+  /**
+   * The steps that run, with their guarantees. With values, also the flops and the memory of an iteration; with `shard`,
+   * which all ranks must ask for together, also the bytes that it exchanges.
+   */
+  explain(values?: Values, options: Pick<FitOptions, 'shard'> = {}): string {
+    checkOptions('explain', options, ['shard']);
+    if (values === undefined && options.shard === undefined) return explainAsText(this.schedule, []);
+    return explainWithCost(this.schedule, values as Values, options.shard);
+  }
+
+  /** The same as `explain`, as a LaTeX `aligned` block. */
+  toLatex(): string {
+    return explainAsLatex(this.schedule);
+  }
+
+  /** Runs the steps. `values` holds the data, any parameters, and the sizes of the free dimensions, by name. */
+  fit(values: Values, options: FitOptions = {}): Promise<Fit> {
+    const subject = { problem: this.schedule.problem, data: values };
+    return bestOfRestarts(options, subject, (once, run = runFit) => run(this, values, once));
+  }
+
+  /** @internal The plan for new entries. It is kept, so that a fit which serves many small requests compiles once. */
+  forNewEntries(entries: NewEntries): Restriction & { readonly plan: Plan } {
+    const known = plansForNewEntries.get(this) ?? new Map();
+    plansForNewEntries.set(this, known);
+    const key = JSON.stringify([entries.along, entries.solve]);
+    if (!known.has(key)) {
+      const { options, ...restriction } = problemOfNewEntries(this.schedule.problem, this.options, entries);
+      known.set(key, { ...restriction, plan: new Plan(checkedSchedule(restriction.problem, options), options) });
+    }
+    return known.get(key);
+  }
+
+  /** @internal */
+  [Symbol.for('nodejs.util.inspect.custom')](): string {
+    return this.explain();
+  }
+
+  /** @internal */
+  [Symbol.for('Jupyter.display')](): MediaBundle {
+    return typeset(explainAsLatex(this.schedule, true), this.explain());
+  }
+}

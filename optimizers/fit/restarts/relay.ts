@@ -1,0 +1,32 @@
+import type { Progress } from '../progress.js';
+
+/** Passes on the progress of fits that run side by side in the order in which they would have run one after the other. */
+export class Relay {
+  private current = 0;
+  private readonly waiting = new Map<number, Progress[]>();
+  private readonly ended = new Set<number>();
+
+  constructor(private readonly deliver: (progress: Progress) => void) {}
+
+  /** The listener of one fit. If the fit is run again, it leaves out the iterations that it has heard of. */
+  listener(position: number): (progress: Progress) => void {
+    let heard = 0;
+    const queue: Progress[] = [];
+    this.waiting.set(position, queue);
+    return (progress) => {
+      if (progress.iteration <= heard) return;
+      heard = progress.iteration;
+      // The copy has no access to the factors, which will be gone when its turn comes.
+      if (position === this.current) this.deliver(progress);
+      else queue.push({ ...progress });
+    };
+  }
+
+  end(position: number): void {
+    this.ended.add(position);
+    while (this.ended.delete(this.current)) {
+      this.waiting.delete(this.current++);
+      for (const progress of this.waiting.get(this.current)?.splice(0) ?? []) this.deliver(progress);
+    }
+  }
+}

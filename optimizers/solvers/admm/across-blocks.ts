@@ -1,0 +1,118 @@
+import { separateNonsmooth } from '../../../core/compiler/derive/nonsmooth.js';
+import { add, freeVariable } from '../../../core/compiler/language/algebra/index.js';
+import type { Node, Variable } from '../../../core/compiler/language/node.js';
+import type { Equality, Term } from '../../../core/compiler/language/problem.js';
+import { type Action, assign, type PenaltySchedule, totalOf } from '../step.js';
+import { isAffine, isConvex } from './convexity.js';
+import { type Coupling, couple } from './coupling.js';
+
+/** A problem rewritten so that no equality and no kink couples its blocks any more. */
+export interface Splitting {
+  readonly terms: readonly Term[];
+  /** The variables that stand for the arguments of kinks. */
+  readonly stands: readonly Variable[];
+  /** For each coupled variable, the term or equality that couples it. */
+  readonly coupled: ReadonlyMap<Node, string>;
+  /** Updates the multipliers and penalties, after the blocks. */
+  readonly ascent?: Action;
+}
+
+/**
+ * Alternating steps stall where a kink or an equality ties blocks together. So each such kink g(e) becomes g(Z) with
+ * e = Z, and every equality enters an augmented Lagrangian, whose blocks the other solvers then take.
+ */
+export function splitAcrossBlocks(
+  original: readonly Term[],
+  equalities: readonly Equality[],
+  splitsNorms: (argument: Node) => boolean,
+  freshName: (name: string) => string,
+  scheduleOf: (variables: readonly Node[]) => PenaltySchedule | undefined,
+): Splitting {
+  const coupled = new Map<Node, string>();
+  const found: { coupling: Coupling; reference: Node; sides: Node[] }[] = [];
+  const stands: [Variable, Node][] = [];
+  const isConvexProblem = (): boolean => {
+    const variables = [
+      ...new Set(
+        [...original.map(({ node }) => node), ...equalities.map(({ difference }) => difference)].flatMap((node) => [
+          ...node.variables,
+        ]),
+      ),
+    ] as Variable[];
+    const setsAreConvex = variables.every(({ constraints }) => constraints.every(({ traits }) => traits.convex));
+    return (
+      setsAreConvex &&
+      equalities.every(({ difference }) => isAffine(difference, variables)) &&
+      isConvex(original, variables)
+    );
+  };
+  const link = (name: string, owner: string, sides: [Node, Node], reference: Node): void => {
+    for (const variable of sides.flatMap((side) => [...side.variables]))
+      if (!coupled.has(variable)) coupled.set(variable, name);
+    found.push({
+      coupling: couple(name, owner, ...sides, {
+        convex: isConvexProblem(),
+        acrossBlocks: true,
+        schedule: scheduleOf(sides.flatMap((side) => [...side.variables])),
+      }),
+      reference,
+      sides,
+    });
+  };
+  const terms = original.map((term) => {
+    const { rest, nonsmooth } = separateNonsmooth(
+      term.node,
+      (node) => node.variables.size > 0,
+      ({ argument, reach }) => argument.variables.size > 1 && (reach !== 'group' || splitsNorms(argument)),
+    );
+    const values = nonsmooth.map((part) => {
+      const stand = freeVariable(freshName('Z'), part.argument.dims);
+      stands.push([stand, part.argument]);
+      link(term.name, stand.name, [part.argument, stand], part.value(part.argument));
+      return part.value(stand);
+    });
+    return nonsmooth.length > 0 ? { name: term.name, node: add(rest, ...values) } : term;
+  });
+  for (const equality of equalities)
+    link(
+      String(equality),
+      `equality ${found.length}`,
+      [equality.sides[0].node, equality.sides[1].node],
+      totalOf(original),
+    );
+  if (found.length === 0) return { terms, stands: [], coupled };
+  const couplings = found.map(({ coupling }) => coupling);
+  const starts = stands.map(([stand, argument]) => assign(stand, argument));
+  const ascent: Action = {
+    lines: [
+      ...couplings.flatMap(({ lines }) => lines),
+      {
+        remark: `ADMM across the blocks enforces ${found.map(() => '{} = {}').join(' and ')}`,
+        nodes: found.flatMap(({ sides }) => sides),
+      },
+      {
+        remark:
+          'each ρ follows its schedule or adapts to balance the primal and the dual residual, and the fit converges only when both are small',
+      },
+    ],
+    work: couplings.flatMap(({ work }) => work),
+    start: (machine) => {
+      machine.run(...starts);
+      for (const { coupling, reference } of found) coupling.begin(machine, machine.number(reference));
+    },
+    run: (machine) => {
+      for (const coupling of couplings) {
+        coupling.run(machine);
+        coupling.adapt(machine);
+      }
+    },
+    isFarOff: (machine) => couplings.some((coupling) => coupling.isFarOff?.(machine)),
+    residual: (machine) => Math.max(...couplings.map((coupling) => coupling.residual(machine))),
+  };
+  return {
+    terms: [...terms, ...couplings.map(({ term }) => term)],
+    stands: stands.map(([stand]) => stand),
+    coupled,
+    ascent,
+  };
+}

@@ -1,0 +1,72 @@
+import { openFormulas } from '../../../core/compiler/derive/atoms.js';
+import { gradient } from '../../../core/compiler/derive/gradient.js';
+import { degreeIn, monomialsOf } from '../../../core/compiler/derive/monomials.js';
+import { affineForm, type TwoSidedProduct } from '../../../core/compiler/derive/quadratic.js';
+import { reweight } from '../../../core/compiler/derive/reweight.js';
+import {
+  addAll,
+  bodyOf,
+  call,
+  chainOf,
+  identity,
+  matmul,
+  multiply,
+  rewriter,
+  scaleOf,
+  summandsOf,
+  transpose,
+} from '../../../core/compiler/language/algebra/index.js';
+import { isIdentity, isZero, type Node } from '../../../core/compiler/language/node.js';
+import { project } from '../projection.js';
+import { orientations } from '../quadratic-block.js';
+import { type Block, isWide, totalOf } from '../step.js';
+import { smallestEigenvectors } from './routines.js';
+
+/** A pass that uses PᵀP = I in every chain. */
+function cancelling(P: Node): (node: Node) => Node {
+  return rewriter((node, cancel) => {
+    if (node.kind === 'frozen') return node;
+    const at =
+      node.kind === 'matmul'
+        ? node.args.findIndex((factor, index) => factor === transpose(P) && node.args[index + 1] === P)
+        : -1;
+    return at < 0 ? undefined : cancel(matmul(...node.args.toSpliced(at, 2, identity(P.dims[1]))));
+  });
+}
+
+/** Drops the summands P S of a gradient whose S add up to a symmetric matrix: they are normal to the constraint set. */
+function tangential(monomials: readonly Node[], P: Node): Node[] {
+  const restOf = (monomial: Node): Node | undefined => {
+    const [first, ...rest] = chainOf(bodyOf(monomial));
+    return first === P ? multiply(scaleOf(monomial), matmul(identity(P.dims[1]), ...rest)) : undefined;
+  };
+  const rests = monomials.map(restOf);
+  return monomials.filter((_, index) => !(rests[index] && rests.includes(transpose(rests[index]))));
+}
+
+/** On PᵀP = I, a linear block is minimised by a polar factor, and tr(PᵀAP) by eigenvectors of A. */
+export function orthonormalStep(block: Block): { value: Node; reason: string } | undefined {
+  const { variable } = block;
+  const objective = openFormulas(reweight(totalOf(block.terms), variable, 'all'));
+  if (degreeIn(objective, variable) > 4) return undefined;
+  const { turn, twoSided, dims } = orientations(variable)[isWide(block) ? 1 : 0];
+  const P = turn(variable);
+  const slope = addAll(
+    monomialsOf(gradient(objective, variable), variable).map((monomial) => cancelling(P)(turn(monomial))),
+    dims,
+  );
+  const form = affineForm(tangential(summandsOf(slope), P).map(turn), variable);
+  if (!form) return undefined;
+  if (form.hessian.length === 0)
+    return {
+      value: isZero(form.linear) ? variable : project(variable, form.linear),
+      reason: 'the polar factor is the exact minimum of the block',
+    };
+  const products = form.hessian.map(twoSided);
+  if (!isZero(form.linear) || products.some((term) => !term || !isIdentity(term.right))) return undefined;
+  const matrix = addAll((products as TwoSidedProduct[]).map(({ weight, left }) => multiply(weight, left)));
+  return {
+    value: turn(call(smallestEigenvectors, dims, [matrix, P])),
+    reason: 'the eigenvectors are the exact minimum of the block',
+  };
+}

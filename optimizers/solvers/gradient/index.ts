@@ -1,0 +1,30 @@
+import { isLeft, right } from 'fp-ts/lib/Either.js';
+import { project } from '../projection.js';
+import { actsDirectly, proximalMap, separate } from '../proximal.js';
+import { type Solver, totalOf } from '../step.js';
+
+import { accelerated } from './accelerated.js';
+
+/** Accelerated projected or proximal gradient steps, for a smooth part plus what has a proximal map. */
+export const gradient: Solver = (block) => {
+  const { variable } = block;
+  // A norm of more than the variable itself is reweighted instead.
+  const parts = separate(block, (term) => term.reach !== 'group' || actsDirectly(term, variable));
+  if (isLeft(parts)) return parts;
+  const prox = proximalMap(variable, parts.right.nonsmooth);
+  if (isLeft(prox)) return prox;
+  const reason = 'steps that raise it are replaced by one without momentum';
+  return right({
+    ...accelerated(
+      block,
+      totalOf(parts.right.smooth),
+      parts.right.nonsmooth.map((term) => term.value(term.argument)),
+      prox.right,
+    ),
+    variable,
+    solver: 'gradient',
+    guarantee: 'guarded',
+    reason,
+    restore: (point) => project(variable, point),
+  });
+};

@@ -1,0 +1,173 @@
+import { isLeft, left, right } from 'fp-ts/lib/Either.js';
+import { diagonalBound } from '../../../core/compiler/derive/curvature-bounds.js';
+import { type NonsmoothTerm, separateNonsmooth } from '../../../core/compiler/derive/nonsmooth.js';
+import { type HessianTerm, isSemidefinite, type TwoSidedProduct } from '../../../core/compiler/derive/quadratic.js';
+import { abbreviation } from '../../../core/compiler/language/abbreviation.js';
+import {
+  abs,
+  add,
+  addAll,
+  compact,
+  constant,
+  diagonalOf,
+  dividedBy,
+  entrywise,
+  largest,
+  matmul,
+  maximum,
+  multiply,
+  NEGLIGIBLE,
+  positivePart,
+  rowSums,
+  scale,
+  TINY,
+  transpose,
+} from '../../../core/compiler/language/algebra/index.js';
+import { couplesCells, entryBounds } from '../../../core/compiler/language/constraint.js';
+import { make } from '../../../core/compiler/language/intern.js';
+import { depends, isIdentity, isScalar, isZero, type Node } from '../../../core/compiler/language/node.js';
+import { clipToBounds } from '../projection.js';
+import {
+  asQuadratic,
+  cancelled,
+  isFormable,
+  type Orientation,
+  orientations,
+  type QuadraticBlock,
+  rightSum,
+  withSurrogate,
+} from '../quadratic-block.js';
+import { assign, type Block, performing, type Solver } from '../step.js';
+
+/** The part of the Hessian that a sweep takes exactly, or nearly so: row i has the curvature weightsᵢ · gram. */
+interface MainPart {
+  readonly orientation: Orientation;
+  readonly hessian: readonly HessianTerm[];
+  readonly gram: Node;
+  readonly weights?: Node;
+  /** The rows are coupled, and `weights` is only a bound. */
+  readonly bounded: boolean;
+}
+
+function mainPart(block: Block, form: QuadraticBlock, orientation: Orientation): MainPart | undefined {
+  const twoSidedOf = (term: HessianTerm): TwoSidedProduct => orientation.twoSided(term) as TwoSidedProduct;
+  const candidates = form.hessian.filter(
+    (term) => term.twoSided && !term.cellwise && isFormable(twoSidedOf(term).right, block),
+  );
+  const plain = candidates.filter((term) => isIdentity(twoSidedOf(term).left));
+  if (plain.length > 0)
+    return { orientation, hessian: plain, gram: rightSum(plain.map(twoSidedOf), orientation.dims[1]), bounded: false };
+  const usable = candidates.filter(
+    (term) =>
+      twoSidedOf(term).weight.nonnegative &&
+      isSemidefinite(twoSidedOf(term).right) &&
+      transpose(twoSidedOf(term).left) === twoSidedOf(term).left,
+  );
+  const main = usable.find((term) => twoSidedOf(term).left.kind === 'diag') ?? usable[0];
+  if (!main) return undefined;
+  const { weight, left: rows, right: gram } = twoSidedOf(main);
+  return {
+    orientation,
+    hessian: [main],
+    gram,
+    weights: multiply(weight, rowSums(abs(rows))),
+    bounded: rows.kind !== 'diag' || !rows.nonnegative,
+  };
+}
+
+function chooseMainPart(block: Block, form: QuadraticBlock): MainPart | undefined {
+  const merit = (part: MainPart): number =>
+    (part.bounded ? 0 : 2) + (block.ranks.has(part.orientation.dims[1]) ? 1 : 0);
+  return orientations(block.variable)
+    .flatMap((orientation) => mainPart(block, form, orientation) ?? [])
+    .sort((a, b) => merit(b) - merit(a))[0];
+}
+
+/** Sums of scalars, rows or columns stay in that shape. */
+const compactSum = (nodes: readonly Node[]): Node =>
+  add(constant(0), ...nodes.flatMap((node) => (node.kind === 'add' ? node.args : [node])).map(compact));
+
+function sweepUpdate(block: Block, form: QuadraticBlock, main: MainPart | undefined, threshold: Node): Node {
+  const { variable } = block;
+  const rest = form.hessian.filter((term) => !main?.hessian.includes(term));
+  const [cellwise, coupled] = [
+    rest.filter((term) => term.cellwise?.nonnegative),
+    rest.filter((term) => !term.cellwise?.nonnegative),
+  ];
+  const { turn } = main?.orientation ?? orientations(variable)[0];
+  // What the sweep does not take exactly is bounded by a diagonal S: R(V) becomes R(W) + S ⊙ (V − W).
+  const bounds = [diagonalBound(coupled, variable)];
+  if (main && !form.convex) bounds.push(turn(transpose(scale(2, positivePart(scale(-1, diagonalOf(main.gram)))))));
+  const bound = compactSum(bounds);
+  const diagonal = compactSum([...cellwise.map((term) => term.cellwise as Node), bound]);
+  const linear = add(
+    form.linear,
+    multiply(bound, variable),
+    ...[...coupled, ...(main?.bounded ? main.hessian : [])].map(({ monomial }) => scale(-1, monomial)),
+  );
+  if (!main) return clipToBounds(variable, entrywise('divide', linear, maximum(diagonal, TINY)));
+  const { gram, weights, bounded } = main;
+  const floor = weights && maximum(weights, add(multiply(NEGLIGIBLE, largest(weights)), TINY));
+  const perRow = (node: Node): Node =>
+    floor && !isZero(node) ? entrywise('divide', node, floored(weights, floor)) : node;
+  const target = bounded ? add(perRow(turn(linear)), matmul(turn(variable), gram)) : perRow(turn(linear));
+  const [lower, upper] = entryBounds(variable.constraints);
+  const args = [turn(variable), gram, addAll([target], turn(variable).dims), perRow(turn(diagonal)), threshold];
+  return turn(make({ kind: 'sweep', lower, upper, sweeps: block.innerIterations }, args[0].dims, args));
+}
+
+const floored = abbreviation('floored', ([, floor]) => floor);
+
+/** Hierarchical alternating least squares (Cichocki and Phan, 2009): coordinate descent on the block's Gram form. */
+export const hals: Solver = (block) => {
+  const { variable } = block;
+  const unknown = variable.constraints.find((constraint) => couplesCells(constraint) || constraint.traits.fixes);
+  // A plain L1 norm of a signed variable is a threshold in the sweep.
+  const isPlainL1 = ({ argument, reach, weights }: NonsmoothTerm): boolean =>
+    reach === 'cell' && (argument === variable || argument === transpose(variable)) && isScalar(compact(weights));
+  const parts = block.terms.map(({ name, node }) => ({
+    name,
+    ...separateNonsmooth(node, (at) => depends(at, variable), isPlainL1),
+  }));
+  const weight = add(
+    constant(0),
+    ...parts.flatMap(({ nonsmooth }) => nonsmooth.map(({ weights }) => compact(weights))),
+  );
+  const quadratic = asQuadratic(
+    isZero(weight) ? block.terms : parts.map(({ name, rest }) => ({ name, node: rest })),
+    variable,
+  );
+  if (isLeft(quadratic)) return quadratic;
+  if (unknown) return left({ rule: `a coordinate sweep keeps bounds, but not the constraint ${unknown}` });
+  const form = cancelled(quadratic.right, variable);
+  if (form.hessian.length === 0)
+    return left({ term: block.terms[0].name, rule: `it is linear in ${variable.name}, so it has no Gram form` });
+  const main = chooseMainPart(block, form);
+  const isLeftOut = (term: HessianTerm): boolean => !term.twoSided && !term.cellwise;
+  if (block.automatic && (!main || main.bounded || form.hessian.some(isLeftOut)))
+    return left({ rule: 'the block has no Gram matrix that all its rows share' });
+  if (!isZero(weight) && (!main || main.weights)) {
+    return left({
+      term: parts.find(({ nonsmooth }) => nonsmooth.length > 0)?.name,
+      rule: `a sweep takes it only beside a Gram matrix that all rows of ${variable.name} share`,
+    });
+  }
+  const update = assign(variable, sweepUpdate(block, form, main, dividedBy(form.divisor, weight)));
+  const isExact = form.hessian.every(
+    (term) => term.cellwise?.nonnegative || (main?.hessian.includes(term) && !main.bounded),
+  );
+  const reason = withSurrogate(
+    isExact
+      ? 'each coordinate moves to its exact minimum'
+      : 'each coordinate moves to the minimum of a bound, in which coupled rows count by their diagonal',
+    form,
+  );
+  return right({
+    ...performing([update], main ? 1 : block.innerIterations),
+    variable,
+    solver: 'hals',
+    guarantee: 'monotone',
+    reason,
+    restore: (point) => clipToBounds(variable, point),
+  });
+};

@@ -1,0 +1,144 @@
+import { left, right } from 'fp-ts/lib/Either.js';
+import { degreeIn } from '../../../core/compiler/derive/monomials.js';
+import { isNonsmooth } from '../../../core/compiler/derive/nonsmooth.js';
+import { reweight } from '../../../core/compiler/derive/reweight.js';
+import { type Sides, splitGradients } from '../../../core/compiler/derive/split.js';
+import { call, matmul, NEGLIGIBLE, scalarSummands, transpose } from '../../../core/compiler/language/algebra/index.js';
+import { couplesCells, entryBounds, fixedCellsOf } from '../../../core/compiler/language/constraint.js';
+import { descendants, isZero, type Node } from '../../../core/compiler/language/node.js';
+import { showExponent } from '../../../core/compiler/language/print/notation.js';
+import { project } from '../projection.js';
+import { assign, type Block, isWide, type Line, performing, type Refusal, type Solver, type Step } from '../step.js';
+import { movingMonomials, type Proof, proveExponent } from './exponent.js';
+import { guarded } from './guard.js';
+import { newtonAttempt } from './newton.js';
+import { sumToOne } from './sum-to-one.js';
+import { keptAlive, plainUpdate, tidy, withFiniteSlopes } from './update.js';
+
+function checkVariable({ variable }: Block): Refusal | undefined {
+  if (!variable.nonnegative)
+    return { rule: `${variable.name} may be negative, and these steps keep the sign of each entry` };
+  const coupling = variable.constraints.filter(couplesCells);
+  const unknown = coupling.find(({ traits }) => !traits.sumsToOne && !traits.orthonormal);
+  if (unknown) return { rule: `there is no multiplicative rule for the constraint ${unknown}` };
+  const [low, high] = entryBounds(variable.constraints);
+  const isPlain = low === 0 && high >= 1 && fixedCellsOf(variable).every(({ values }) => isZero(values));
+  if (coupling.length > 1 || (coupling.length === 1 && !isPlain))
+    return { rule: `there is no multiplicative rule for ${variable.constraints.join(' and ')} together` };
+  return undefined;
+}
+
+/** Does some term read data, and is no polynomial? A penalty such as a group norm does not count. */
+const hasDivergence = ({ terms, variable }: Block): boolean =>
+  terms
+    .flatMap(({ node }) => scalarSummands(node))
+    .some((node) => degreeIn(node, variable) === Infinity && descendants([node]).some(({ kind }) => kind === 'data'));
+
+/** Yang and Oja's rule for WᵀW = I, after the terms that are constant on that set have cancelled. */
+function reducedStep(block: Block, { negative }: Sides, proof: Proof): Step {
+  const { variable } = block;
+  const positive = isWide(block)
+    ? matmul(negative, transpose(variable), variable)
+    : matmul(variable, transpose(variable), negative);
+  const derived =
+    'powers' in proof ? 1 / (Math.max(proof.powers.highest, 2) - Math.min(proof.powers.lowest, 0)) : 1 / 4;
+  const update = assign(
+    variable,
+    plainUpdate(variable, tidy({ positive, negative }), typeof block.exponent === 'number' ? block.exponent : derived),
+  );
+  const reason = 'the reduced orthogonality rule is unproved, and reaches the constraint only in the limit, if at all';
+  return {
+    ...performing([update], block.innerIterations),
+    variable,
+    solver: 'multiplicative',
+    guarantee: 'none',
+    reason,
+    relaxes: true,
+  };
+}
+
+function describeStep(
+  block: Block,
+  proof: Proof,
+  proved: number,
+  update: (exponent: number) => Node,
+): Omit<Step, 'variable' | 'solver'> {
+  const { variable, exponent, innerIterations } = block;
+  const assignment = (used: number) => assign(variable, update(used));
+  if (exponent === 'guarded' || (exponent === undefined && 'obstacle' in proof)) {
+    const reason =
+      'obstacle' in proof
+        ? `no proof covers ${proof.obstacle}`
+        : `a guard was asked for in place of the proved exponent ${showExponent(proved)}`;
+    return { ...guarded(block, assignment), guarantee: 'guarded', reason };
+  }
+  const action = performing([assignment(exponent ?? proved)], innerIterations);
+  if ('obstacle' in proof) return { ...action, guarantee: 'none', reason: `no proof covers ${proof.obstacle}` };
+  if ((exponent ?? proved) <= proved * (1 + 1e-12)) return { ...action, guarantee: 'monotone', reason: proof.reason };
+  return { ...action, guarantee: 'none', reason: `the exponent is above the proved ${showExponent(proved)}` };
+}
+
+const SLOWER = { rule: 'gradient steps converge faster on this block' };
+
+/** W ← W ⊙ (∇⁻/∇⁺)^η, with the gradient split by sign and η from the recipe of Yang and Oja (2012). */
+export const multiplicative: Solver = (block) => {
+  const { variable } = block;
+  const refusal = checkVariable(block);
+  if (refusal) return left(refusal);
+  const coupling = block.orthogonal
+    ? { orthonormal: true, sumsToOne: undefined }
+    : variable.constraints.find(couplesCells)?.traits;
+  if (block.automatic && (coupling || block.inexact || block.unaccelerated || !hasDivergence(block)))
+    return left(SLOWER);
+  const terms = block.terms.map(({ name, node }) => ({ name, node: reweight(node, variable, 'signed') }));
+  if (block.automatic && descendants(terms.map(({ node }) => node)).some(({ kind }) => kind === 'frozen'))
+    return left(SLOWER);
+  const rough = terms.find(({ node }) => isNonsmooth(node, variable));
+  if (rough)
+    return left({
+      term: rough.name,
+      rule: `it is not differentiable in ${variable.name}, so these steps would stall at its kinks`,
+    });
+  const split = splitGradients(
+    terms.flatMap(({ node }) => scalarSummands(node)).map((summand) => movingMonomials(summand, variable)),
+    variable,
+  );
+  const sides = { positive: withFiniteSlopes(split.positive), negative: withFiniteSlopes(split.negative) };
+  const proof = proveExponent(terms, variable);
+  if (block.automatic && 'obstacle' in proof) return left(SLOWER);
+  const isEmpty = isZero(sides.negative) || (isZero(sides.positive) && !coupling?.orthonormal);
+  if (isEmpty && !coupling?.sumsToOne)
+    return left({
+      term: terms[0].name,
+      rule: `its gradient in ${variable.name} has one sign only, so there is no ratio`,
+    });
+  if (coupling?.orthonormal) {
+    if (block.exponent === 'guarded')
+      return left({ rule: 'the reduced orthogonality rule leaves the constraint, so the objective cannot guard it' });
+    return terms.length > 1
+      ? left({ term: terms[1].name, rule: 'the reduced orthogonality rule takes a single loss' })
+      : right(reducedStep(block, sides, proof));
+  }
+  const axis = coupling?.sumsToOne;
+  const ratio = isEmpty ? sides : tidy(sides);
+  const constrained = (): number =>
+    'powers' in proof ? 1 / Math.max(1, Math.max(proof.powers.highest, 1) - Math.min(proof.powers.lowest, 1)) : 1;
+  const proved = axis ? constrained() : 'exponent' in proof ? proof.exponent : 1;
+  const step = describeStep(block, proof, proved, (exponent) =>
+    axis
+      ? call(sumToOne(axis, exponent), variable.dims, [variable, ratio.negative, ratio.positive, NEGLIGIBLE], false)
+      : plainUpdate(variable, ratio, exponent),
+  );
+  const remarks: Line[] = axis
+    ? [
+        {
+          remark: `ν makes ${axis === 'all' ? 'the cells' : `each ${axis.slice(0, -1)}`} sum to 1, and is found by a root search`,
+        },
+      ]
+    : [];
+  const attempt = block.automatic && block.exponent === undefined ? newtonAttempt(block, ratio, proved) : undefined;
+  const restore = block.automatic
+    ? (point: Node) => project(variable, keptAlive(point, variable, attempt && 1 / 2))
+    : undefined;
+  return right({ ...step, lines: [...step.lines, ...remarks], variable, solver: 'multiplicative', restore, attempt });
+};

@@ -1,0 +1,97 @@
+import { type Either, left, right } from 'fp-ts/lib/Either.js';
+import { openFormulas } from '../../core/compiler/derive/atoms.js';
+import { degreeIn } from '../../core/compiler/derive/monomials.js';
+import { isNonsmooth } from '../../core/compiler/derive/nonsmooth.js';
+import {
+  type HessianTerm,
+  hessianTermOf,
+  isConvexQuadratic,
+  type QuadraticForm,
+  quadraticForm,
+  type TwoSidedProduct,
+} from '../../core/compiler/derive/quadratic.js';
+import { reweight } from '../../core/compiler/derive/reweight.js';
+import {
+  addAll,
+  chainOf,
+  dividedBy,
+  leadingCoefficient,
+  multiply,
+  scalarSummands,
+  transpose,
+} from '../../core/compiler/language/algebra/index.js';
+import { transposedDims } from '../../core/compiler/language/dimensions.js';
+import { descendants, isIdentity, type Node, type Variable } from '../../core/compiler/language/node.js';
+import type { Term } from '../../core/compiler/language/problem.js';
+import { type Block, type Refusal, totalOf } from './step.js';
+
+/** A block that is a quadratic, or lies under one that touches it. */
+export interface QuadraticBlock extends QuadraticForm {
+  readonly convex: boolean;
+  readonly reweighted: boolean;
+}
+
+export function asQuadratic(terms: readonly Term[], variable: Variable): Either<Refusal, QuadraticBlock> {
+  const bounds = terms.map(({ name, node }) => ({ name, node: reweight(node, variable, 'all') }));
+  const beyond = bounds.find(({ node }) => degreeIn(node, variable) > 2);
+  if (beyond) {
+    const flaw = isNonsmooth(beyond.node, variable, () => true) ? 'not differentiable' : 'not quadratic';
+    return left({ term: beyond.name, rule: `it is ${flaw} in ${variable.name}` });
+  }
+  const total = totalOf(bounds);
+  const form = quadraticForm(openFormulas(total), variable) as QuadraticForm;
+  const convex = bounds.every(({ node }) =>
+    scalarSummands(node).every((summand) => isConvexQuadratic(summand, variable)),
+  );
+  return right({ ...form, convex, reweighted: descendants([total]).some(({ kind }) => kind === 'frozen') });
+}
+
+/** A quadratic block seen by rows, or by columns through its transpose. */
+export interface Orientation {
+  /** The identity, or the transpose. */
+  turn(node: Node): Node;
+  readonly dims: readonly [string, string];
+  twoSided(term: HessianTerm): TwoSidedProduct | undefined;
+}
+
+export function orientations({ dims }: Variable): [Orientation, Orientation] {
+  return [
+    { turn: (node) => node, dims, twoSided: (term) => term.twoSided },
+    {
+      turn: transpose,
+      dims: transposedDims(dims),
+      twoSided: ({ twoSided }) =>
+        twoSided && { weight: twoSided.weight, left: transpose(twoSided.right), right: transpose(twoSided.left) },
+    },
+  ];
+}
+
+/** Is it reasonable to hold this side of a Hessian as a dense matrix? Not so a graph, or differences between neighbours. */
+export function isFormable(side: Node, { ranks }: Block): boolean {
+  if (ranks.has(side.dims[0])) return true;
+  const isGraphLike = (factor: Node): boolean =>
+    factor.dims[0] === factor.dims[1] || factor.kind === 'shift' || factor.kind === 'ones';
+  return !isIdentity(side) && !chainOf(side).every(isGraphLike);
+}
+
+/** Σ weight · right over some pieces. */
+export const rightSum = (products: readonly TwoSidedProduct[], dimension: string): Node =>
+  addAll(
+    products.map(({ weight, right: side }) => multiply(weight, side)),
+    [dimension, dimension],
+  );
+
+/** The same block divided by the leading coefficient of one piece, as a person would cancel the 2 of a square. */
+export function cancelled(form: QuadraticBlock, variable: Variable): QuadraticBlock & { readonly divisor: number } {
+  const leading = form.hessian.find(({ cellwise }) => !cellwise) ?? form.hessian[0];
+  const divisor = leading ? leadingCoefficient(leading.monomial) : 1;
+  return {
+    ...form,
+    divisor,
+    linear: dividedBy(divisor, form.linear),
+    hessian: form.hessian.map(({ monomial }) => hessianTermOf(dividedBy(divisor, monomial), variable)),
+  };
+}
+
+export const withSurrogate = (reason: string, { reweighted }: QuadraticBlock): string =>
+  reweighted ? `${reason}, for a reweighted bound that touches the objective` : reason;

@@ -1,2 +1,0 @@
-export type { Blocks } from './blocks.js';
-export { fitStream, type StreamOptions } from './fit-stream.js';

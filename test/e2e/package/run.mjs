@@ -1,0 +1,65 @@
+// Installs the package outside the checkout, from its tarball and from git, and uses it there as a user would.
+import assert from 'node:assert/strict';
+import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { codeBlocks } from '../../docs/blocks.mjs';
+import { pack, root, run, snapshot } from './tarball.mjs';
+
+const [example] = codeBlocks(readFileSync(join(root, 'README.md'), 'utf8'));
+assert.ok(example, 'README.md has no js block.');
+
+function install(folder, specifier) {
+  mkdirSync(folder);
+  writeFileSync(join(folder, 'package.json'), '{ "private": true }\n');
+  run(folder, 'npm', 'install', '--no-audit', '--no-fund', '--prefer-offline', specifier);
+  writeFileSync(join(folder, 'example.mjs'), example.code);
+  for (const name of ['host.mjs', 'consumer.mts']) cpSync(new URL(name, import.meta.url), join(folder, name));
+}
+
+const quietFit = "import { nmf } from 'partwise'; await nmf({ rank: 1 }).fit([[1, 2], [3, 4]]);";
+const silence = { stdout: '', stderr: '' };
+const compiler = join(root, 'node_modules/typescript/bin/tsc');
+const node = (folder, ...args) => run(folder, process.execPath, ...args);
+
+const checks = {
+  "the README's first example runs": (folder) => {
+    const { stdout, stderr } = node(folder, 'example.mjs');
+    assert.equal(stderr, '');
+    if (example.output !== undefined) assert.equal(stdout.trimEnd(), example.output.trimEnd());
+  },
+  'a fit prints nothing': (folder) => assert.deepEqual(node(folder, '--input-type=module', '-e', quietFit), silence),
+  "the host's backend and listeners stay as they were": (folder) => assert.deepEqual(node(folder, 'host.mjs'), silence),
+  'a TypeScript program checks against the shipped types': (folder) =>
+    node(folder, compiler, '--noEmit', '--strict', '--module', 'nodenext', '--target', 'es2022', 'consumer.mts'),
+};
+
+const counts = { passed: 0, failed: 0 };
+function attempt(name, action) {
+  try {
+    action();
+    console.log(`ok    ${name}`);
+    counts.passed++;
+    return true;
+  } catch (error) {
+    console.log(`FAIL  ${name}\n${error.message}`);
+    counts.failed++;
+    return false;
+  }
+}
+
+const workspace = mkdtempSync(join(tmpdir(), 'partwise-package-'));
+try {
+  const source = snapshot(join(workspace, 'source'));
+  const routes = { tarball: () => pack(source), git: () => `git+${pathToFileURL(source)}` };
+  for (const [route, specifier] of Object.entries(routes)) {
+    const folder = join(workspace, route);
+    if (!attempt(`${route}: it installs`, () => install(folder, specifier()))) continue;
+    for (const [name, check] of Object.entries(checks)) attempt(`${route}: ${name}`, () => check(folder));
+  }
+} finally {
+  rmSync(workspace, { recursive: true });
+}
+console.log(`\n${counts.passed} passed, ${counts.failed} failed`);
+process.exitCode = counts.failed > 0 ? 1 : 0;
