@@ -1,5 +1,6 @@
 import { PartwiseError } from '../base/errors.js';
 import type { Assignment } from '../compiler/algorithm/statements.js';
+import type { Work } from '../compiler/algorithm/traversal.js';
 import { EPSILON, NEGLIGIBLE, TINY, untransposed } from '../compiler/language/algebra/index.js';
 import type { DynamicGraph, Node, Slot } from '../compiler/language/node.js';
 import { bytesOf } from '../compiler/lower/cost.js';
@@ -73,11 +74,7 @@ export class Machine {
    * Lowers what one iteration does, in order, so that each product is planned around those before it, and spreads it
    * over threads. `occasional` is what else will be asked for. It must come before any slot is written.
    */
-  async prepare(
-    work: readonly (Assignment | Node)[],
-    occasional: readonly Node[],
-    threads: number | undefined,
-  ): Promise<void> {
+  async prepare(work: readonly Work[], occasional: readonly Node[], threads: number | undefined): Promise<void> {
     const ops = opsUnder(work.flatMap((item) => ('target' in item ? this.lowered(item) : [this.fast.lower(item)])));
     const others = (): Op[] => opsUnder(occasional.map((node) => this.fast.lower(node)));
     if (!this.bindings.partition) this.threads = await spread(this.engine, this.bindings, ops, others, threads);
@@ -170,8 +167,7 @@ export class Machine {
     this.set(versionOf(graph), 0);
   }
 
-  /** Performs assignments one after the other. */
-  run(...assignments: readonly Assignment[]): void {
-    for (const assignment of assignments) this.runner.assign(...this.lowered(assignment));
+  assign(assignment: Assignment): void {
+    this.runner.assign(...this.lowered(assignment));
   }
 }

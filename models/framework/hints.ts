@@ -36,6 +36,7 @@ export function haveSameSteps(a: Declared, b: Declared): boolean {
     JSON.stringify([
       declaration.solver,
       declaration.order,
+      declaration.acceleration,
       problem.terms.map(({ name }) => name),
       problem.equalities.length,
       problem.leaves.map((leaf) => [leaf.name, leaf.kind === 'parameter' ? leaf.signed : leaf.id]),

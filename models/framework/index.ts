@@ -43,12 +43,11 @@ export type { Communicator, Shard } from '../../core/runtime/parallel/mpi/commun
 export type { BlockOptions, CompileOptions, Method, RepeatedBlocks } from '../../optimizers/compile/options.js';
 export { compile, tryCompile } from '../../optimizers/fit/compile.js';
 export { DivergenceError } from '../../optimizers/fit/divergence.js';
-export { Fit, type StopReason } from '../../optimizers/fit/fit.js';
+export { Fit, type HistoryEntry, type StopReason } from '../../optimizers/fit/fit.js';
 export type { Start } from '../../optimizers/fit/initialization/index.js';
 export type { FitOptions } from '../../optimizers/fit/options.js';
 export { Plan, type PlannedBlock } from '../../optimizers/fit/plan.js';
 export type { Progress } from '../../optimizers/fit/progress.js';
-export type { HistoryEntry } from '../../optimizers/fit/stopping.js';
 export type { TransformOptions } from '../../optimizers/fit/transform.js';
 export { type CheckAtomOptions, type Checked, checkAtom } from '../../optimizers/laws/index.js';
 export type { Guarantee, PenaltySchedule, SolverName } from '../../optimizers/solvers/step.js';

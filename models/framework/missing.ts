@@ -5,7 +5,7 @@ import { describeStored, type Matrix, storedValues, toMatrix } from '../../core/
 import { completed, hasHoles } from '../../core/numeric/matrix/missing-entries.js';
 import { firstOutside } from '../../core/numeric/matrix/scan.js';
 import type { Values } from '../../core/runtime/bind.js';
-import { faultsOf } from '../../optimizers/compile/faults.js';
+import { faultsOf } from '../../optimizers/compile/check.js';
 import { withoutMaskedCells } from '../../optimizers/fit/screen.js';
 import type { ModelDeclaration, ModelState } from './declaration.js';
 import { type Samples, viewsOf } from './inputs.js';

@@ -9,6 +9,7 @@ import type { Matrix, MatrixLike } from '../../core/numeric/matrix/matrix.js';
 import { checkValues, type Values } from '../../core/runtime/bind.js';
 import { readShardOption } from '../../core/runtime/parallel/mpi/communicator.js';
 import type { CompileOptions } from '../../optimizers/compile/options.js';
+import { compileOptionNames } from '../../optimizers/compile/options.js';
 import { compile } from '../../optimizers/fit/compile.js';
 import { coversAll, isFixedMethod } from '../../optimizers/fit/initialization/option.js';
 import { type FitOptions, fitOptionNames, isAborted, readFitOptions } from '../../optimizers/fit/options.js';
@@ -34,7 +35,7 @@ export interface ModelFitOptions extends FitOptions, CompileOptions {
   readonly values?: Values;
 }
 
-const modelOptionNames = [...fitOptionNames, 'solver', 'order', 'labels', 'values'];
+const modelOptionNames = [...fitOptionNames, ...compileOptionNames, 'labels', 'values'];
 
 const withoutUndefined = <Entries extends object>(entries: Entries): Partial<Entries> =>
   Object.fromEntries(Object.entries(entries).filter(([, value]) => value !== undefined)) as Partial<Entries>;
@@ -115,11 +116,15 @@ export class Model<Input = MatrixLike> {
 
   /** The model's own hints hold where they can. A block that an added term or a mask takes out of their reach is left to `'auto'`. */
   #compile(chosen: CompileOptions = {}): Plan {
-    const { solver, order, problem } = this.declaration;
+    const { solver, order, acceleration, problem } = this.declaration;
     const extra = this.problem.variables
       .filter((variable) => !problem.variables.includes(variable))
       .map(({ name }) => name);
-    const hints = { order: chosen.order ?? (order && [...order, ...extra]), solver: chosen.solver ?? solver };
+    const hints = {
+      order: chosen.order ?? (order && [...order, ...extra]),
+      solver: chosen.solver ?? solver,
+      acceleration: chosen.acceleration ?? acceleration,
+    };
     const isAsDeclared = this.recipe.added.length === 0 && !this.recipe.options.missing;
     if (chosen.solver !== undefined || isAsDeclared) return compile(this.problem, hints);
     return compile(this.problem, { ...hints, solver: workableSolvers(this.problem, hints, extra) });
@@ -137,7 +142,7 @@ export class Model<Input = MatrixLike> {
 
   async #prepare(X: Input, options: ModelFitOptions) {
     checkOptions(`fit of ${this.name}`, options, modelOptionNames);
-    const { solver, order, labels, values: chosen, ...fitOptions } = options;
+    const { solver, order, acceleration, labels, values: chosen, ...fitOptions } = options;
     const given = checkValues(chosen ?? {});
     const shard = readShardOption(options.shard);
     if (shard) checkShardable(this as Model<never>, shard, options.init);
@@ -180,7 +185,7 @@ export class Model<Input = MatrixLike> {
   /** Fits a matrix whose rows are samples, or for a multi-view model a list of them. */
   async fit(X: Input, options: ModelFitOptions = {}): Promise<ModelFit<Input>> {
     checkOptions(`fit of ${this.name}`, options, modelOptionNames);
-    const { solver, order, labels, values, ...fitOptions } = options;
+    const { solver, order, acceleration, labels, values, ...fitOptions } = options;
     const { defaults, start } = this.declaration;
     // A model's own restarts are of no use with a start that the user chose.
     const restarts = options.restarts ?? (options.init === undefined ? defaults?.restarts : 1);
@@ -199,7 +204,9 @@ export class Model<Input = MatrixLike> {
   ): Promise<ModelFit<Input>> {
     const { model, input, run, settings, values, all } = await this.#prepare(X, options);
     const { start } = model.declaration;
-    const plan = options.solver === undefined && options.order === undefined ? model.plan : model.#compile(options);
+    const plan = compileOptionNames.some((name) => name in withoutUndefined(options))
+      ? model.#compile(options)
+      : model.plan;
     const { init } = options;
     const own = coversAll(init, model.problem.variables) ? undefined : await start?.(input as never, run, all);
     // The plan may be that of a model with other defaults.

@@ -7,6 +7,7 @@ import {
   describeValue,
 } from '../../core/base/checks.js';
 import { PartwiseError } from '../../core/base/errors.js';
+import { compileOptionNames } from '../../optimizers/compile/options.js';
 import { fitOptionNames } from '../../optimizers/fit/options.js';
 
 /** The values that each named rule allows. A `count` is a whole number from 1 up, and `whole` starts at 0. */
@@ -76,7 +77,7 @@ export const rulesOf = ({ options, input }: { options: OptionRules; input?: stri
 
 export function fillOptions(model: string, rules: OptionRules, given: unknown): Record<string, unknown> {
   checkOptions(model, given, Object.keys(rules), (key) =>
-    ['solver', 'order', ...fitOptionNames].includes(key)
+    [...compileOptionNames, ...fitOptionNames].includes(key)
       ? `It is one of fit: write ${model}(…).fit(X, { ${key}: … }).`
       : undefined,
   );

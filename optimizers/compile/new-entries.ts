@@ -49,5 +49,8 @@ export function problemOfNewEntries(
   const solver = Object.fromEntries(
     [...chosen].filter(([name, { maximize }]) => maximize && solved.some((variable) => variable.name === name)),
   );
-  return { ...restrictToNewEntries(problem, entries.along, solved, entries.solve !== undefined), options: { solver } };
+  return {
+    ...restrictToNewEntries(problem, entries.along, solved, entries.solve !== undefined),
+    options: { solver, acceleration: options.acceleration === false ? false : undefined },
+  };
 }

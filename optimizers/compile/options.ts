@@ -34,13 +34,23 @@ export interface RepeatedBlocks {
   readonly order: readonly string[];
 }
 
-/** The options of `compile`, which choose the solvers and their order. */
+/** The options of `compile`, which choose the solvers, their order and their acceleration. */
 export interface CompileOptions {
   /** One method for all variables, or one for each by name. The default is `'auto'`. */
   readonly solver?: Method | BlockOptions | Readonly<Record<string, Method | BlockOptions>>;
   /** The variables' names in the order of their updates; by default as they first appear. */
   readonly order?: readonly (string | RepeatedBlocks)[];
+  /**
+   * Whether blocks are extrapolated, under a safeguard that keeps the guarantees. `'auto'`, the default, does so except for
+   * multiplicative steps or a penalty that you ask for, and for convex ADMM.
+   */
+  readonly acceleration?: boolean | 'auto';
 }
+
+export const compileOptionNames = ['solver', 'order', 'acceleration'];
+
+export const readAcceleration = ({ acceleration = 'auto' }: CompileOptions): boolean | 'auto' =>
+  acceleration === 'auto' ? acceleration : checkBoolean("The option acceleration, unless it is 'auto',", acceleration);
 
 const methods: readonly Method[] = ['auto', 'multiplicative', 'hals', 'gradient', 'admm', 'exact'];
 

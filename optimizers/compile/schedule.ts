@@ -1,28 +1,44 @@
-import type { Node } from '../../core/compiler/language/node.js';
+import { measured, type Statement } from '../../core/compiler/algorithm/statements.js';
+import { state } from '../../core/compiler/language/algebra/index.js';
+import type { Slot, Variable } from '../../core/compiler/language/node.js';
 import type { Problem, Term } from '../../core/compiler/language/problem.js';
-import type { Action } from '../solvers/step.js';
-import type { Choice } from './choose.js';
+import { type Action, scratch } from '../solvers/step.js';
+import type { Choice } from './solvers.js';
 
-/** What one iteration does. */
+/**
+ * What `compile` yields: statements over nodes and slots, with no function among them. A fit runs `setup`, and then
+ * `stoppingTest` and `iteration` in turn. The interpreter, `explain` and the cost estimate all read these.
+ */
 export interface Schedule {
   readonly problem: Problem;
   /** The problem's terms as they are evaluated. */
   readonly terms: readonly Term[];
-  readonly groups: readonly { readonly repeat: number; readonly steps: readonly (Choice | Action)[] }[];
-  /** Updates of multipliers, which close the iteration. */
-  readonly closing: readonly Action[];
-  /** What an extrapolated sweep must lower to be kept: the objective, or its augmented Lagrangian. Without it nothing is extrapolated. */
-  readonly safeguard?: Node;
   /** The dimensions that no data has. */
   readonly ranks: ReadonlySet<string>;
+  /** Follows the start, and records its objective. It stops as 'diverged' if that is not finite. */
+  readonly setup: readonly Statement[];
+  /** Updates every block, and records the objective. */
+  readonly iteration: readonly Statement[];
+  /** Reads `TOLERANCE`, and may stop as 'converged'. */
+  readonly stoppingTest: readonly Statement[];
+  /** Ends a fit that has not converged. */
+  readonly fallback: readonly Statement[];
+  /** The parts of `iteration` in their order, each with what it guarantees. */
+  readonly actions: readonly (Choice | Action)[];
+  /** What holds for the iteration as a whole, in words. */
+  readonly notes: readonly string[];
   readonly warnings: readonly string[];
 }
 
 export const isStep = (action: Choice | Action): action is Choice => 'variable' in action;
-export const actionsOf = ({ groups, closing }: Schedule): (Choice | Action)[] => [
-  ...groups.flatMap(({ steps }) => steps),
-  ...closing,
-];
-export const stepsOf = (schedule: Schedule): Choice[] => actionsOf(schedule).filter(isStep);
 
-export const extrapolates = (schedule: Schedule): boolean => schedule.safeguard !== undefined;
+export const stepsOf = ({ actions }: Pick<Schedule, 'actions'>): Choice[] => actions.filter(isStep);
+
+/** The objective at the variables' present values, between iterations. */
+export const OBJECTIVE = measured('objective', 'fit');
+
+/** The only input beside the data and the start. */
+export const TOLERANCE = state('tolerance', 'fit');
+
+/** The variable's value before the last iteration. */
+export const beforeOf = (variable: Variable): Slot => scratch('before', variable);

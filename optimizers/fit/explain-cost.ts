@@ -1,3 +1,4 @@
+import { workOf } from '../../core/compiler/algorithm/traversal.js';
 import { estimate } from '../../core/compiler/lower/estimate.js';
 import { planningSizes } from '../../core/compiler/lower/layout.js';
 import type { Values } from '../../core/runtime/bind.js';
@@ -5,8 +6,7 @@ import type { Bindings } from '../../core/runtime/bindings.js';
 import { formatBytes } from '../../core/runtime/machine.js';
 import type { Shard } from '../../core/runtime/parallel/mpi/communicator.js';
 import type { Schedule } from '../compile/schedule.js';
-import { explainAsText } from '../emit/explain.js';
-import { iterationOf, withSizes } from './iteration.js';
+import { explainAsText } from '../emit/text.js';
 import { readFitOptions } from './options.js';
 import { bindData } from './screen.js';
 import { bindOnRanks } from './sharding/bind.js';
@@ -23,20 +23,20 @@ const formatFlops = (flops: number): string =>
 
 function explainBound(schedule: Schedule, bindings: Bindings): string {
   const { partition } = bindings;
-  const sized = withSizes(schedule, planningSizes(bindings));
-  const { work } = iterationOf(sized);
+  const { sizeOf } = planningSizes(bindings);
+  const work = workOf(schedule.iteration, sizeOf);
   chooseStorage(work, bindings);
   const sizes = [...bindings.sizes].map(([name, size]) => `${name} = ${size}`).join(', ');
   const takes = ({ flops, bytes }: { flops: number; bytes: number }): string =>
     `takes about ${formatFlops(flops)} and ${formatBytes(bytes)} of memory in float32.`;
   const whole = estimate(work, bindings);
   const footer = [`With ${sizes}, an iteration ${takes(whole)}`];
-  if (!partition) return explainAsText(sized, footer);
+  if (!partition) return explainAsText(schedule, footer, sizeOf);
   const { along, count, group } = partition;
-  checkSteps(sized, work, bindings, along);
+  checkSteps(schedule, work, bindings, along);
   const own = estimateOnRank(whole, bindings, partition);
   const share = `Rank ${group.rank} of ${group.size} holds ${count} entries of ${along}, and ${takes(own)}`;
-  return explainAsText(sized, [...footer, share, own.traffic]);
+  return explainAsText(schedule, [...footer, share, own.traffic], sizeOf);
 }
 
 /** The steps at the real sizes, with what an iteration costs. */

@@ -8,9 +8,14 @@ import type { Bindings } from '../../core/runtime/bindings.js';
 import { together } from '../../core/runtime/parallel/mpi/communicator.js';
 import type { Plan } from './plan.js';
 import { type PredictOptions, predict, reconstruct } from './predict.js';
-import type { HistoryEntry } from './stopping.js';
 import type { TermHistoryEntry } from './term-history.js';
 import { type TransformOptions, transform } from './transform.js';
+
+/** The objective after an iteration. Iteration 0 is the start. */
+export interface HistoryEntry {
+  readonly iteration: number;
+  readonly objective: number;
+}
 
 /** Why a fit ended. */
 export type StopReason = 'converged' | 'maxIterations' | 'aborted';

@@ -1,10 +1,11 @@
+import { distanceBetween, projectOnHost, violationsOf } from '../../core/compiler/algorithm/routines/projection.js';
 import { type Constraint, constraintsAcross } from '../../core/compiler/language/constraint.js';
 import type { Variable } from '../../core/compiler/language/node.js';
 import type { DenseMatrix } from '../../core/numeric/matrix/dense.js';
 import { largestMagnitude } from '../../core/numeric/matrix/matrix.js';
 import type { Bindings } from '../../core/runtime/bindings.js';
 import type { Machine } from '../../core/runtime/machine.js';
-import { distanceBetween, fixedNodes, projectOnHost, violationsOf } from '../solvers/projection.js';
+import { fixedNodes } from '../solvers/projection.js';
 
 /** The masks and values of a variable's fixed cells, in float64 where they are plain data. */
 export function fixedMatrices(machine: Machine, variable: Variable): DenseMatrix[] {
@@ -34,8 +35,8 @@ export function nearestFeasible(machine: Machine, variable: Variable, matrix: De
     (part) => across?.whole(part, variable.dims) ?? part,
   );
   const isEmpty = point.data.length === 0;
-  const projected = isEmpty ? point : projectOnHost(variable, point, fixed);
-  const misses = isEmpty ? [] : violationsOf(variable, projected, fixed);
+  const projected = isEmpty ? point : projectOnHost(variable.constraints, point, fixed);
+  const misses = isEmpty ? [] : violationsOf(variable.constraints, projected, fixed);
   return {
     projected: across?.own(projected, variable.dims) ?? projected,
     moved: bindings.largest(distanceBetween(point, projected)),

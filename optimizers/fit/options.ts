@@ -2,6 +2,7 @@ import { checkBoolean, checkInteger, checkNumber, checkOptions, describeValue } 
 import { PartwiseError } from '../../core/base/errors.js';
 import type { Backend } from '../../core/numeric/engines/engine.js';
 import { readShardOption, type Shard } from '../../core/runtime/parallel/mpi/communicator.js';
+import { compileOptionNames } from '../compile/options.js';
 import { readCheckpointOption } from './checkpoint/option.js';
 import { readStartOption, type Start } from './initialization/option.js';
 import type { Progress } from './progress.js';
@@ -56,7 +57,7 @@ export type Settings = FitOptions & Required<Pick<FitOptions, 'seed' | 'init' | 
 
 export function readFitOptions(options: FitOptions): Settings {
   checkOptions('fit', options, fitOptionNames, (key) =>
-    key === 'solver' || key === 'order'
+    compileOptionNames.includes(key)
       ? `A plan has its steps already: write compile(problem, { ${key}: … }).`
       : undefined,
   );

@@ -3,11 +3,12 @@ import type { MediaBundle } from '../../core/base/notebook.js';
 import { typeset } from '../../core/base/notebook.js';
 import type { Restriction } from '../../core/compiler/derive/new-entries.js';
 import type { Values } from '../../core/runtime/bind.js';
-import { checkedSchedule } from '../compile/check.js';
+import { algorithmOf } from '../compile/index.js';
 import { type NewEntries, problemOfNewEntries } from '../compile/new-entries.js';
 import type { CompileOptions } from '../compile/options.js';
 import { type Schedule, stepsOf } from '../compile/schedule.js';
-import { explainAsLatex, explainAsText } from '../emit/explain.js';
+import { explainAsLatex } from '../emit/latex.js';
+import { explainAsText } from '../emit/text.js';
 import type { Guarantee, SolverName } from '../solvers/step.js';
 import { explainWithCost } from './explain-cost.js';
 import type { Fit } from './fit.js';
@@ -72,7 +73,7 @@ export class Plan {
     const key = JSON.stringify([entries.along, entries.solve]);
     if (!known.has(key)) {
       const { options, ...restriction } = problemOfNewEntries(this.schedule.problem, this.options, entries);
-      known.set(key, { ...restriction, plan: new Plan(checkedSchedule(restriction.problem, options), options) });
+      known.set(key, { ...restriction, plan: new Plan(algorithmOf(restriction.problem, options), options) });
     }
     return known.get(key);
   }

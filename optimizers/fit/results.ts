@@ -1,8 +1,8 @@
-import { abs, largest, maximum } from '../../core/compiler/language/algebra/index.js';
 import type { Slot, Variable } from '../../core/compiler/language/node.js';
 import { DenseMatrix } from '../../core/numeric/matrix/dense.js';
 import type { Machine } from '../../core/runtime/machine.js';
 import { withMachine } from '../../core/runtime/session.js';
+import { violationOf } from '../compile/best-iterate.js';
 import { type Schedule, stepsOf } from '../compile/schedule.js';
 import { nearestFeasible } from './nearest.js';
 
@@ -52,27 +52,15 @@ export function makeFeasible(schedule: Schedule, machine: Machine, factors: Fact
   });
 }
 
-/** For each equality, the largest difference between its sides, and the largest entry of either. */
-export function measureEqualities(
-  { problem }: Schedule,
-  machine: Machine,
-): { name: string; miss: number; size: number }[] {
-  return problem.equalities.map((equality) => {
-    const [left, right] = equality.sides.map(({ node }) => largest(abs(node)));
-    return {
-      name: String(equality),
-      miss: machine.number(largest(abs(equality.difference))),
-      size: machine.number(maximum(left, right)),
-    };
-  });
-}
-
 /** What remains of each equality, with a warning where that is not small. */
 export function measureViolations(
   schedule: Schedule,
   machine: Machine,
 ): { violations: Record<string, number>; warnings: string[] } {
-  const measured = measureEqualities(schedule, machine);
+  const measured = schedule.problem.equalities.map((equality) => {
+    const { violation, size } = violationOf(equality);
+    return { name: String(equality), miss: machine.number(violation), size: machine.number(size) };
+  });
   return {
     violations: Object.fromEntries(measured.map(({ name, miss }) => [name, miss])),
     warnings: measured

@@ -1,5 +1,4 @@
-import type { Assignment } from '../../core/compiler/algorithm/statements.js';
-import type { Node } from '../../core/compiler/language/node.js';
+import type { Work } from '../../core/compiler/algorithm/traversal.js';
 import { estimate } from '../../core/compiler/lower/estimate.js';
 import type { Extent } from '../../core/compiler/lower/layout.js';
 import { DenseMatrix } from '../../core/numeric/matrix/dense.js';
@@ -20,7 +19,7 @@ function sampledDensity({ data }: DenseMatrix): number {
 }
 
 /** Has the bindings hold mostly-zero dense data as sparse, where that makes an iteration cheaper. */
-export function chooseStorage(work: readonly (Assignment | Node)[], bindings: Bindings): void {
+export function chooseStorage(work: readonly Work[], bindings: Bindings): void {
   if (bindings.partition) return;
   for (const leaf of bindings.leaves) {
     const matrix = bindings.matrices.get(leaf.name);

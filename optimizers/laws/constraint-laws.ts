@@ -1,11 +1,17 @@
 import type { Random } from '../../core/base/random.js';
+import {
+  distanceBetween,
+  projectOnHost,
+  projectOnto,
+  violationsOf,
+} from '../../core/compiler/algorithm/routines/projection.js';
 import { freeVariable } from '../../core/compiler/language/algebra/index.js';
 import { entryBounds } from '../../core/compiler/language/constraint.js';
 import type { Variable } from '../../core/compiler/language/node.js';
 import { DenseMatrix } from '../../core/numeric/matrix/dense.js';
 import type { Machine } from '../../core/runtime/machine.js';
 import { fixedMatrices } from '../fit/nearest.js';
-import { distanceBetween, project, projectOnHost, projectOnto, violationsOf } from '../solvers/projection.js';
+import { project } from '../solvers/projection.js';
 import { digits, firstBreach, type Laws, mix, neighborsOf, noiseLike, squaredDistance } from './sampling.js';
 
 const ROUNDING = 1e-9;
@@ -15,9 +21,9 @@ export function constraintLaws(variable: Variable, machine: Machine, random: Ran
   const fixed = fixedMatrices(machine, variable);
   const [rows, columns] = variable.dims.map((dimension) => machine.bindings.sizeOf(dimension));
   const draw = (): DenseMatrix => noiseLike(new DenseMatrix(rows, columns), random);
-  const nearest = (point: DenseMatrix): DenseMatrix => projectOnHost(variable, point, fixed);
+  const nearest = (point: DenseMatrix): DenseMatrix => projectOnHost(variable.constraints, point, fixed);
   const missOf = (point: DenseMatrix): number =>
-    Math.max(...violationsOf(variable, point, fixed).map(([, miss]) => miss));
+    Math.max(...violationsOf(variable.constraints, point, fixed).map(([, miss]) => miss));
   const staysInside = (what: string, point: DenseMatrix) =>
     missOf(point) <= ROUNDING ? undefined : `${what} lies outside the set by ${digits(missOf(point))}`;
   const all = (trait: 'convex' | 'cone'): boolean => variable.constraints.every(({ traits }) => traits[trait]);

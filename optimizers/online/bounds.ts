@@ -1,4 +1,5 @@
 import { PartwiseError } from '../../core/base/errors.js';
+import { assign, type Statement, sequence } from '../../core/compiler/algorithm/statements.js';
 import { openFormulas } from '../../core/compiler/derive/atoms.js';
 import { diagonalBound } from '../../core/compiler/derive/curvature-bounds.js';
 import { isNonsmooth, separateNonsmooth } from '../../core/compiler/derive/nonsmooth.js';
@@ -24,12 +25,11 @@ import {
   type Variable,
 } from '../../core/compiler/language/node.js';
 import type { Term } from '../../core/compiler/language/problem.js';
-import type { Machine } from '../../core/runtime/machine.js';
-import { descent, scratchSigned } from '../solvers/gradient/descent.js';
+import { proximalStep } from '../solvers/gradient/proximal-step.js';
 import { movingMonomials, proveExponent } from '../solvers/multiplicative/exponent.js';
 import { withFiniteSlopes } from '../solvers/multiplicative/update.js';
 import { project } from '../solvers/projection.js';
-import { assign, scratch, totalOf } from '../solvers/step.js';
+import { totalOf } from '../solvers/step.js';
 import type { Division } from './division.js';
 
 const { add, addAll, inner, matmul, multiply, power, scale, square, subtract } = algebra;
@@ -51,7 +51,7 @@ export interface Bound {
   /** In the variable and the leaves of the statistics. */
   readonly node: Node;
   /** Runs before the statistics of a block are read. */
-  prepare?(machine: Machine): void;
+  readonly prepare?: readonly Statement[];
 }
 
 /** The order up to which a side of the Hessian is kept whole. */
@@ -164,27 +164,26 @@ function powerBound(terms: readonly Term[], variable: Variable, damping: number)
 
 /** ½ L ‖V‖² − ⟨C, V⟩, where a search along the block's gradient finds L. Other directions may curve more, so it is doubled. */
 function gradientBound(terms: readonly Term[], variable: Variable, damping: number): Bound {
-  const from = scratchSigned('Y', variable);
-  const search = descent(
+  const plain = proximalStep(
     variable,
     totalOf(terms),
     (point) => project(variable, point),
-    from,
     (node) => node,
   );
-  const curvature = statistic('curvature', variable, scale(2 * damping, scratch('L', variable, SCALAR)), {
+  const curvature = statistic('curvature', variable, scale(2 * damping, plain.curvature), {
     nonnegative: true,
   });
-  const slope = statistic('slope', variable, subtract(multiply(curvature.value, variable), search.slope));
+  const slope = statistic('slope', variable, subtract(multiply(curvature.value, variable), plain.gradient));
   const parts = [
     { own: curvature, node: scale(0.5, multiply(curvature.leaf, algebra.total(square(variable)))) },
     { own: slope, node: scale(-1, inner(slope.leaf, variable)) },
   ];
-  const prepare = (machine: Machine): void => {
-    machine.run(assign(from, variable));
-    search.step(machine, 1);
-    machine.run(assign(variable, from));
-  };
+  const prepare = sequence(
+    assign(plain.point, variable),
+    plain.search && assign(plain.search.slack, 1),
+    plain.step,
+    assign(variable, plain.point),
+  );
   return { ...boundOf(variable, 'gradient', parts), prepare };
 }
 

@@ -6,9 +6,10 @@ import { DenseMatrix } from '../../core/numeric/matrix/dense.js';
 import { isAllFinite } from '../../core/numeric/matrix/matrix.js';
 import type { Values } from '../../core/runtime/bind.js';
 import { rebuildGraphs } from '../../core/runtime/dynamic-graphs.js';
+import { Interpreter } from '../../core/runtime/interpreter.js';
 import type { Machine } from '../../core/runtime/machine.js';
 import { checkDomains, chooseBackend, withMachine } from '../../core/runtime/session.js';
-import { schedule } from '../compile/derive-schedule.js';
+import { reduceProblem } from '../compile/index.js';
 import type { CompileOptions } from '../compile/options.js';
 import { Fit } from '../fit/fit.js';
 import type { FitOptions } from '../fit/options.js';
@@ -81,7 +82,7 @@ export class Learner {
 
   /** The ranks stay those of the whole problem, although data has their dimensions here. */
   private compile(problem: Problem, options: CompileOptions = {}): Plan {
-    const derived = schedule(problem, options, this.beginning.plan.schedule.ranks);
+    const derived = reduceProblem(problem, options, this.beginning.plan.schedule.ranks);
     if (isLeft(derived)) throw derived.left[0];
     return new Plan(derived.right, options);
   }
@@ -95,7 +96,7 @@ export class Learner {
       this.bounds
         .filter(({ kind }) => kind === 'powers')
         .map(({ variable }) => [variable.name, 'multiplicative' as const] as const)
-        .filter((hint) => isRight(schedule(update, { solver: Object.fromEntries([hint]) }))),
+        .filter((hint) => isRight(reduceProblem(update, { solver: Object.fromEntries([hint]) }))),
     );
     return this.compile(update, { solver });
   }
@@ -168,7 +169,7 @@ export class Learner {
 
   private summarize(machine: Machine): Summary {
     return this.bounds.flatMap(({ statistics, prepare }) => {
-      prepare?.(machine);
+      new Interpreter(machine).run(prepare ?? []);
       return statistics.map(({ leaf, value }) => {
         const matrix = machine.matrix(value);
         if (isAllFinite(matrix)) return matrix;

@@ -1,6 +1,6 @@
+import type { HistoryEntry } from '../fit/fit.js';
 import { Fit } from '../fit/fit.js';
 import { sumOf } from '../fit/results.js';
-import type { HistoryEntry } from '../fit/stopping.js';
 import { deadComponentWarnings } from '../fit/warnings.js';
 import type { Begun } from './beginning.js';
 import { addShares, type Learner } from './learner.js';

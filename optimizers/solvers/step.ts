@@ -1,10 +1,20 @@
 import type { Either } from 'fp-ts/lib/Either.js';
+import type { Condition } from '../../core/compiler/algorithm/conditions.js';
 import type { Assignment } from '../../core/compiler/algorithm/statements.js';
-import { addAll, state } from '../../core/compiler/language/algebra/index.js';
-import { type Dims, SCALAR } from '../../core/compiler/language/dimensions.js';
+import { remark, repeat, type Statement } from '../../core/compiler/algorithm/statements.js';
+import {
+  add,
+  addAll,
+  frozen,
+  multiply,
+  rewriter,
+  state,
+  substitute,
+  subtract,
+} from '../../core/compiler/language/algebra/index.js';
+import { SCALAR } from '../../core/compiler/language/dimensions.js';
 import type { Node, Slot, Variable } from '../../core/compiler/language/node.js';
 import type { Term } from '../../core/compiler/language/problem.js';
-import type { Machine } from '../../core/runtime/machine.js';
 
 /** The five ways in which a step is derived. */
 export type SolverName = 'multiplicative' | 'hals' | 'gradient' | 'admm' | 'exact';
@@ -29,8 +39,8 @@ export interface Block {
   readonly automatic: boolean;
   /** The block is a step of ADMM: it holds a penalty, and an iterative solve may stop early. */
   readonly inexact?: boolean;
-  /** The iteration is not extrapolated. */
-  readonly unaccelerated?: boolean;
+  /** Whether the iteration is extrapolated: surely, surely not, or if its steps turn out to allow that. */
+  readonly acceleration?: boolean | 'auto';
   /** An equality asks for orthonormal columns or rows. */
   readonly orthogonal?: boolean;
   readonly exponent?: number | 'guarded';
@@ -38,22 +48,15 @@ export interface Block {
   readonly penalty?: PenaltySchedule;
 }
 
-/** What `explain` prints: an assignment that runs, or a remark whose `{}` stand for nodes. */
-export type Line = Assignment | { readonly remark: string; readonly nodes?: readonly Node[] };
-
-/** Part of an iteration. All that it remembers lies in the machine's slots. */
+/** Part of an iteration. */
 export interface Action {
-  readonly lines: readonly Line[];
-  /** What one run computes, in order, for lowering and for the cost estimate. */
-  readonly work: readonly (Assignment | Node)[];
-  /** The action that takes this one's place at the real sizes. */
-  forSizes?(sizeOf: (dimension: string) => number): Action;
-  start?(machine: Machine): void;
-  run(machine: Machine): void;
-  /** Is it still so far from its constraint that extrapolation would only shake it? */
-  isFarOff?(machine: Machine): boolean;
-  /** How far from settled it is, relatively. A fit converges only when this is small too. */
-  residual?(machine: Machine): number;
+  /** Runs once, before the first iteration. Slots that it leaves out start at zero. */
+  readonly setup?: readonly Statement[];
+  readonly body: readonly Statement[];
+  /** Relative residuals, such as ADMM's. A fit converges only when these are small too. */
+  readonly residuals?: readonly Node[];
+  /** While this holds the iterate is far from its equalities, and extrapolation would only make it oscillate. */
+  readonly isInfeasible?: Condition;
 }
 
 /** The update of one block. */
@@ -63,18 +66,27 @@ export interface Step extends Action {
   readonly guarantee: Guarantee;
   /** Why the guarantee holds, or does not. */
   readonly reason: string;
-  /** Makes an extrapolated point feasible. Without it the block is not extrapolated. */
-  readonly restore?: (point: Node) => Node;
-  /** A bolder step, tried in this one's place wherever the iteration is safeguarded. It reads `DAMPING`. */
-  readonly attempt?: Action;
+  /** `extrapolate(variable)`, made feasible. Without it the block is not extrapolated. */
+  readonly extrapolated?: Node;
+  /** A faster step without a guarantee, which replaces `body` wherever the iteration is safeguarded. It reads `DAMPING`. */
+  readonly trial?: readonly Statement[];
   /** The step raises the objective. */
   readonly ascends?: boolean;
   /** The step meets the variable's constraints only in the limit. */
   readonly relaxes?: boolean;
 }
 
-/** How far attempts lean towards their safe steps. It falls while they succeed, and rises when they fail. */
+/** The damping of trial steps, as in Levenberg–Marquardt. It falls while they succeed, and rises when they fail. */
 export const DAMPING: Slot = state('θ', 'extrapolation', SCALAR, false);
+
+export const MOMENTUM: Slot = state('momentum', 'extrapolation');
+
+/** The variable's value after its update in the previous iteration. */
+export const previousOf = (variable: Variable): Slot => scratch('previous', variable);
+
+/** W + β (W − W_previous). */
+export const extrapolate = (variable: Variable): Node =>
+  add(variable, multiply(MOMENTUM, subtract(variable, previousOf(variable))));
 
 export interface Refusal {
   /** The term at fault, if it is not the variable or its constraints. */
@@ -90,22 +102,22 @@ export const totalOf = (terms: readonly Term[]): Node =>
     terms.map(({ node }) => node),
     SCALAR,
   );
-export const assign = (target: Slot, value: Node): Assignment => ({ target, value });
+/** A slot for a copy of the variable, with its shape and its sign. */
+export const scratch = (name: string, { name: owner, dims, signed }: Variable): Slot =>
+  state(name, owner, dims, signed);
 
-/** A slot of the variable's step, in the variable's shape unless told otherwise. */
-export const scratch = (name: string, variable: Variable, dims: Dims = variable.dims): Slot =>
-  state(name, variable.name, dims, dims === variable.dims ? variable.signed : true);
+/** Slots for the numbers that a solver keeps. */
+export const scalarSlots = (owner: string, ...names: string[]): Slot[] => names.map((name) => state(name, owner));
 
-/** An action that performs its assignments, `repeats` times over. */
-export function performing(assignments: readonly Assignment[], repeats = 1): Action {
-  return {
-    lines: repeats > 1 ? [...assignments, { remark: `repeated ${repeats} times` }] : assignments,
-    work: Array.from({ length: repeats }, () => assignments).flat(),
-    run: (machine) => {
-      for (let repeat = 0; repeat < repeats; repeat++) machine.run(...assignments);
-    },
-  };
-}
+/** Update rules, applied `repeats` times over. */
+export const repeated = (rules: readonly Assignment[], repeats = 1): readonly Statement[] =>
+  repeats > 1 ? [repeat(repeats, rules), remark(`repeated ${repeats} times`)] : rules;
+
+/** A pass that computes frozen weights at `anchor`, so that they stay as they are while inner steps move the variable. */
+export const anchoring = (variable: Variable, anchor: Slot): ((node: Node) => Node) =>
+  rewriter((node) =>
+    node.kind === 'frozen' ? frozen(node.name, substitute(node.args[0], new Map([[variable, anchor]]))) : undefined,
+  );
 
 /** Is the variable taken to have fewer rows than columns? */
 export const isWide = ({ variable: { dims }, ranks }: Block): boolean =>

@@ -1,10 +1,14 @@
+import { largestOf, minus, over, plus, smallestOf, times } from '../../core/compiler/algorithm/arithmetic.js';
+import { holds } from '../../core/compiler/algorithm/conditions.js';
+import { assign, measure, measured, remark, sequence, when } from '../../core/compiler/algorithm/statements.js';
 import { inlineAtoms } from '../../core/compiler/derive/atoms.js';
 import { rewriteLinearPositions } from '../../core/compiler/derive/linear-positions.js';
-import { add, multiply, state } from '../../core/compiler/language/algebra/index.js';
+import { abs, add, entrywise, multiply, state } from '../../core/compiler/language/algebra/index.js';
 import { SCALAR } from '../../core/compiler/language/dimensions.js';
 import { descendants, isScalar, type Node } from '../../core/compiler/language/node.js';
 import type { Term } from '../../core/compiler/language/problem.js';
 import type { Action } from './step.js';
+import { scalarSlots } from './step.js';
 
 const isMaximum = (node: Node): boolean => node.kind === 'entrywise' && node.operation === 'maximum' && isScalar(node);
 const branchesOf = (node: Node): Node[] => (isMaximum(node) ? node.args.flatMap(branchesOf) : [node]);
@@ -12,45 +16,41 @@ const branchesOf = (node: Node): Node[] => (isMaximum(node) ? node.args.flatMap(
 /** No weight sinks below this, so that a term that becomes the largest again is noticed. */
 const LEAST_WEIGHT = 1e-6;
 
-/** Exponentiated gradient ascent on the weights, with a rate that grows while it keeps its direction and halves when it turns. */
+/**
+ * Exponentiated gradient ascent on the weights: ωᵢ ← ωᵢ exp(rate · gᵢ), normalized, where gᵢ is how far branch i lies above
+ * the mixture, relatively. The rate grows while successive gradients agree, and halves when they do not.
+ */
 function ascent(branches: readonly Node[], owner: string): { mixture: Node; action: Action } {
-  const weights = branches.map((_, index) => state(`ω${index + 1}`, owner, SCALAR, false));
-  const pulls = branches.map((_, index) => state(`pull${index}`, owner));
-  const [rate, gap] = [state('rate', owner), state('gap', owner)];
-  const mixture = add(...branches.map((branch, index) => multiply(weights[index], branch)));
+  const each = <Item>(make: (index: number) => Item): Item[] => branches.map((_, index) => make(index));
+  const weights = each((i) => state(`ω${i + 1}`, owner, SCALAR, false));
+  const values = each((i) => measured(`branch ${i}`, owner));
+  const gradients = each((i) => state(`gradient ${i}`, owner));
+  const [rate, gap, size, mean, weightSum] = scalarSlots(owner, 'rate', 'gap', 'size', 'mean', 'sum');
+  const mixture = add(...each((i) => multiply(weights[i], branches[i])));
+  const next = each((i) => over(minus(values[i].value, mean), size));
+  const agreement = plus(...each((i) => times(weights[i], next[i], gradients[i])));
   const action: Action = {
-    lines: [
-      {
-        remark:
-          'the largest of several terms is taken as {}, with weights on the simplex that shift towards the largest term',
-        nodes: [mixture],
-      },
-    ],
-    work: branches,
-    start: (machine) => {
-      for (const weight of weights) machine.set(weight, 1 / weights.length);
-      machine.set(rate, 1);
-      machine.set(gap, 1);
-    },
-    run: (machine) => {
-      const [values, shares, earlier] = [branches, weights, pulls].map((nodes) =>
-        nodes.map((node) => machine.measure(node).value),
-      );
-      const size = Math.max(...values.map(Math.abs)) || 1;
-      const mean = values.reduce((sum, value, index) => sum + shares[index] * value, 0);
-      const pull = values.map((value) => (value - mean) / size);
-      const keepsOn = pull.reduce((sum, value, index) => sum + shares[index] * value * earlier[index], 0) >= 0;
-      const next = Math.min(machine.number(rate) * (keepsOn ? 1.1 : 0.5), 0.5 / Math.max(...pull, 1e-3));
-      const raised = shares.map((share, index) => Math.max(share * Math.exp(next * pull[index]), LEAST_WEIGHT));
-      const total = raised.reduce((sum, share) => sum + share);
-      weights.forEach((weight, index) => {
-        machine.set(weight, raised[index] / total);
-        machine.set(pulls[index], pull[index]);
-      });
-      machine.set(rate, next);
-      machine.set(gap, Math.max(0, Math.max(...pull) - 2 * weights.length * LEAST_WEIGHT));
-    },
-    residual: (machine) => machine.number(gap),
+    setup: [...each((i) => assign(weights[i], 1 / branches.length)), assign(rate, 1), assign(gap, 1)],
+    body: sequence(
+      remark(
+        'the largest of several terms is taken as {}, with weights on the simplex that shift towards the largest term',
+        mixture,
+      ),
+      each((i) => measure(values[i], branches[i])),
+      assign(size, largestOf(...values.map(({ value }) => abs(value)))),
+      assign(mean, plus(...each((i) => times(weights[i], values[i].value)))),
+      when(holds(agreement, '>=', 0), assign(rate, times(rate, 1.1)), assign(rate, times(rate, 0.5))),
+      each((i) => assign(gradients[i], next[i])),
+      // No weight grows by more than the factor √e.
+      assign(rate, smallestOf(rate, over(0.5, largestOf(...gradients, 1e-3)))),
+      each((i) =>
+        assign(weights[i], largestOf(times(weights[i], entrywise('exp', times(rate, gradients[i]))), LEAST_WEIGHT)),
+      ),
+      assign(weightSum, plus(...weights)),
+      each((i) => assign(weights[i], over(weights[i], weightSum))),
+      assign(gap, largestOf(0, minus(largestOf(...gradients), 2 * branches.length * LEAST_WEIGHT))),
+    ),
+    residuals: [gap],
   };
   return { mixture, action };
 }

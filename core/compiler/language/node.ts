@@ -8,7 +8,9 @@ export type Operation = Exclude<UnaryOperation | BinaryOperation, 'sqrt' | 'add'
 
 /** A function that runs on the host in float64. A scalar arrives as a 1 × 1 matrix. */
 export interface Routine {
+  /** With `attributes`, it says all that the routine does. Only a numeric atom's routines have none, and are opaque. */
   readonly name: string;
+  readonly attributes?: readonly unknown[];
   /** `epsilon` is the rounding unit of the backend that the inputs come from. */
   run(inputs: readonly DenseMatrix[], epsilon: number): DenseMatrix | number;
   /** The result is a symmetric matrix. */

@@ -1,5 +1,4 @@
-import type { Assignment } from '../algorithm/statements.js';
-import type { Node } from '../language/node.js';
+import type { Work } from '../algorithm/traversal.js';
 import { bytesOf, flopsOf, timeOf } from './cost.js';
 import { FAST } from './distribute.js';
 import { type Extent, Layout } from './layout.js';
@@ -18,7 +17,7 @@ export interface Estimate {
 }
 
 /** The cost of an iteration once constants are hoisted and products are shared with the iteration before it. */
-export function estimate(work: readonly (Assignment | Node)[], extent: Extent): Estimate {
+export function estimate(work: readonly Work[], extent: Extent): Estimate {
   const lowering = new Lowering(new Program(), new Layout(extent), FAST);
   const lowered = work.map((item): [Op | undefined, Op] =>
     'target' in item ? lowering.lowerAssignment(item.target, item.value) : [undefined, lowering.lower(item)],

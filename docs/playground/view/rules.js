@@ -1,8 +1,7 @@
 // The derived steps, typeset row by row so that they can wrap on a narrow screen.
 import katex from 'katex';
 import { latex } from '../../../core/compiler/language/print/notation.ts';
-import { actionsOf } from '../../../optimizers/compile/schedule.ts';
-import { paragraphs } from '../../../optimizers/emit/explain.ts';
+import { paragraphs } from '../../../optimizers/emit/paragraphs.ts';
 import { byId, element, fill } from './dom.js';
 
 const guarantees = { monotone: 'never raises the objective', guarded: 'guarded against a rise', none: 'no guarantee' };
@@ -74,7 +73,7 @@ function stepOf(rows, { variable, solver, guarantee }) {
 
 export function showRules({ problem, plan }) {
   const { rules, notes } = paragraphs(plan.schedule, latex);
-  const actions = actionsOf(plan.schedule);
+  const { actions } = plan.schedule;
   const [objective, conditions] = problem.toLatex().split(' \\quad \\text{s.t.} \\quad ');
   fill(
     byId('rules'),

@@ -1,12 +1,12 @@
 import { describeValue } from '../../../core/base/checks.js';
 import { PartwiseError } from '../../../core/base/errors.js';
 import { shorten } from '../../../core/base/markup.js';
-import type { Assignment } from '../../../core/compiler/algorithm/statements.js';
-import type { Node } from '../../../core/compiler/language/node.js';
+import type { Statement } from '../../../core/compiler/algorithm/statements.js';
+import { type Work, workOf } from '../../../core/compiler/algorithm/traversal.js';
 import { text } from '../../../core/compiler/language/print/notation.js';
 import { flopsOf } from '../../../core/compiler/lower/cost.js';
 import { FAST } from '../../../core/compiler/lower/distribute.js';
-import { Layout } from '../../../core/compiler/lower/layout.js';
+import { Layout, planningSizes } from '../../../core/compiler/lower/layout.js';
 import { Lowering } from '../../../core/compiler/lower/lowering.js';
 import { type Op, opsUnder, Program } from '../../../core/compiler/lower/ops.js';
 import { type Box, diagramSvg, type Panel } from '../../../core/plot/diagram.js';
@@ -14,12 +14,9 @@ import { type Phrase, phraseOf } from '../../../core/plot/op-text.js';
 import { Plot, type PlotOptions, readPlotOptions } from '../../../core/plot/plot.js';
 import { bind, type Values } from '../../../core/runtime/bind.js';
 import type { Bindings } from '../../../core/runtime/bindings.js';
-import { actionsOf, isStep } from '../../../optimizers/compile/schedule.js';
-import { iterationOf, withSizes } from '../../../optimizers/fit/iteration.js';
+import { isStep } from '../../../optimizers/compile/schedule.js';
 import { Plan } from '../../../optimizers/fit/plan.js';
 import { totalOf } from '../../../optimizers/solvers/step.js';
-
-type Item = Assignment | Node;
 
 /** An item of work as ops, with those that have to run for it once a fit is under way. */
 interface Lowered {
@@ -29,9 +26,9 @@ interface Lowered {
 }
 
 /** Lowers an iteration as the machine does, and follows two of them to see which values are still fresh in the second. */
-function lowerWork(work: readonly Item[], bindings: Bindings): Map<Item, Lowered> {
+function lowerWork(work: readonly Work[], bindings: Bindings): Map<Work, Lowered> {
   const lowering = new Lowering(new Program(), new Layout(bindings), FAST);
-  const lowered = new Map<Item, Lowered>();
+  const lowered = new Map<Work, Lowered>();
   for (const item of new Set(work)) {
     const [slot, root] =
       'target' in item ? lowering.lowerAssignment(item.target, item.value) : [undefined, lowering.lower(item)];
@@ -123,11 +120,12 @@ export function plotDataflow(plan: Plan, values: Values, options: PlotOptions = 
     );
   const { leaves, roots } = plan.schedule.problem;
   const bindings = bind({ leaves, roots, values, variables: new Map() });
-  const schedule = withSizes(plan.schedule, bindings);
-  const [actions, objective] = [actionsOf(schedule), totalOf(schedule.terms)];
-  const lowered = lowerWork(iterationOf(schedule).work, bindings);
+  const { schedule } = plan;
+  const workIn = (body: readonly Statement[]): Work[] => workOf(body, planningSizes(bindings).sizeOf);
+  const [actions, objective] = [schedule.actions, totalOf(schedule.terms)];
+  const lowered = lowerWork(workIn(schedule.iteration), bindings);
   const nameOf = namer(leaves.map(({ name }) => name));
-  const panel = (heading: string, work: readonly Item[], valueName: string): Panel => ({
+  const panel = (heading: string, work: readonly Work[], valueName: string): Panel => ({
     heading,
     boxes: boxesOf(
       [...new Set(work)].flatMap((item) => lowered.get(item) ?? []),
@@ -140,7 +138,7 @@ export function plotDataflow(plan: Plan, values: Values, options: PlotOptions = 
       const what = isStep(action)
         ? `${shorten(text.name(action.variable.name), 32)}, by ${action.solver}`
         : 'multipliers';
-      return panel(`${at + 1}. ${what}`, action.work, 'value');
+      return panel(`${at + 1}. ${what}`, workIn(action.body), 'value');
     }),
     panel(`${actions.length + 1}. objective`, [objective], 'objective'),
   ].filter(({ boxes }) => boxes.length > 0);

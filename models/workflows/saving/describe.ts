@@ -76,6 +76,7 @@ export function describeFit(fit: Fit, catalogue: Catalogue, data?: boolean): Sav
     warnings: fit.warnings,
     solver: fit.plan.options.solver,
     order: fit.plan.options.order,
+    acceleration: fit.plan.options.acceleration,
     ...describeValues(problem, fit.bindings, data === false ? [] : old),
     transformed:
       along === undefined

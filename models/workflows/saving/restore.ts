@@ -71,7 +71,11 @@ function fitOf(saved: SavedFit, problem: Problem): Fit {
   if (transformed) checkAgreement(saved, solved.problem, solved.bindings, factors);
   if (saved.history.columns !== 2) throw damaged(`its history has ${saved.history.columns} columns`);
   const history = saved.history.to2DArray().map(([iteration, objective]) => ({ iteration, objective }));
-  const plan = planOnUse(problem, { solver: saved.solver, order: saved.order } as CompileOptions);
+  const plan = planOnUse(problem, {
+    solver: saved.solver,
+    order: saved.order,
+    acceleration: saved.acceleration,
+  } as CompileOptions);
   return new Fit({ ...saved, history, plan, bindings, solved });
 }
 

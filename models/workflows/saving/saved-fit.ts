@@ -61,6 +61,7 @@ export const savedFit = fields({
   model: optional(savedModel),
   solver: anything,
   order: anything,
+  acceleration: anything,
   ...values,
   transformed: optional(savedTransform),
   lacks: listOf(text),

@@ -1,6 +1,6 @@
 import { PartwiseError } from '../../../core/base/errors.js';
 import type { Values } from '../../../core/runtime/bind.js';
-import { faultsOf } from '../../../optimizers/compile/faults.js';
+import { faultsOf } from '../../../optimizers/compile/check.js';
 import { readInput, viewsOf } from '../../framework/inputs.js';
 import { checkComplete, sampleNames } from '../../framework/missing.js';
 import type { Model, ModelFitOptions } from '../../framework/model.js';

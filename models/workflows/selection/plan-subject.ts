@@ -8,7 +8,7 @@ import type { Node } from '../../../core/compiler/language/node.js';
 import { dimensionNames, type Problem } from '../../../core/compiler/language/problem.js';
 import { withMissingData } from '../../../core/compiler/syntax/rewrite.js';
 import { isValues, type Values } from '../../../core/runtime/bind.js';
-import { freeDimensions } from '../../../optimizers/compile/blocks.js';
+import { freeDimensions } from '../../../optimizers/compile/ranks.js';
 import { tryCompile } from '../../../optimizers/fit/compile.js';
 import type { Plan } from '../../../optimizers/fit/plan.js';
 import { atFactors, choosePrediction, namesAlong } from '../../../optimizers/fit/predict.js';

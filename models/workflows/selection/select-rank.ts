@@ -2,7 +2,7 @@ import { checkChoice, checkInteger, checkOptions, describeValue } from '../../..
 import { PartwiseError } from '../../../core/base/errors.js';
 import { definitions } from '../../../core/compiler/language/calls.js';
 import type { Values } from '../../../core/runtime/bind.js';
-import { freeDimensions } from '../../../optimizers/compile/blocks.js';
+import { freeDimensions } from '../../../optimizers/compile/ranks.js';
 import { type FitOptions, readFitOptions } from '../../../optimizers/fit/options.js';
 import { Plan } from '../../../optimizers/fit/plan.js';
 import { Model, type ModelFitOptions } from '../../framework/model.js';

@@ -2,11 +2,10 @@ import { checkInteger, checkOptions, describeValue } from '../../../core/base/ch
 import { PartwiseError } from '../../../core/base/errors.js';
 import type { MatrixLike } from '../../../core/numeric/matrix/matrix.js';
 import type { Values } from '../../../core/runtime/bind.js';
-import type { Fit } from '../../../optimizers/fit/fit.js';
+import type { Fit, HistoryEntry } from '../../../optimizers/fit/fit.js';
 import { type FitOptions, readFitOptions } from '../../../optimizers/fit/options.js';
 import { Plan } from '../../../optimizers/fit/plan.js';
 import { progressBar } from '../../../optimizers/fit/progress.js';
-import type { HistoryEntry } from '../../../optimizers/fit/stopping.js';
 import { begin } from '../../../optimizers/online/beginning.js';
 import { type Blocks, Stream } from '../../../optimizers/online/blocks.js';
 import { Learner } from '../../../optimizers/online/learner.js';

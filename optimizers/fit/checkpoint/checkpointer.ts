@@ -1,59 +1,86 @@
 import { PartwiseError } from '../../../core/base/errors.js';
 import { isNode } from '../../../core/base/host.js';
+import { planningSizes } from '../../../core/compiler/lower/layout.js';
 import { toPath } from '../../../core/io/common/disk.js';
 import { naming } from '../../../core/io/common/source.js';
 import type { Machine } from '../../../core/runtime/machine.js';
-import type { Course, Keeper } from '../loop.js';
+import type { FitState } from '../loop.js';
 import { iterationsIn, type Snapshot } from './file.js';
+import type { FitIdentity } from './identity.js';
 import type { CheckpointOption } from './option.js';
 import { restoreSnapshot, takeSnapshot } from './snapshot.js';
-import { shelfAt, shelfOnRanks } from './store.js';
+import { storeAt, storeOnProcesses } from './store.js';
+import { hasSameMatrices } from './version-1.js';
 
 /** By default a checkpoint is due after this many milliseconds, and this many times as long as the last one took. */
 const [SHORTEST_PAUSE, PAUSE_FACTOR] = [1000, 50];
 
-/** Reads the checkpoint of a fit, if there is one, and keeps it up to date. A write that fails later on adds to `warnings`. */
-export async function openKeeper(
+export interface Checkpointer {
+  /** Takes a fit that has been set up to where its checkpoint is, if there is one. */
+  resume(state: FitState, maxIterations: number): Promise<void>;
+  isDue(iteration: number, isLast: boolean): boolean;
+  write(state: FitState): Promise<void>;
+}
+
+/** Reads the checkpoint of a fit, if there is one, and keeps it up to date. It adds to `warnings`. */
+export async function openCheckpointer(
   { path, every }: CheckpointOption,
-  machine: Machine,
-  facts: Snapshot['facts'],
+  { bindings }: Machine,
+  identity: FitIdentity,
   warnings: string[],
-): Promise<Keeper> {
+): Promise<Checkpointer> {
   if (!isNode())
     throw new PartwiseError('unsupported', 'checkpoint needs a file system, which a browser lacks. Drop the option.');
-  const { bindings } = machine;
   const location = await naming(`Cannot keep a checkpoint at '${path}'`, () => toPath(path));
-  const shelf = bindings.partition ? shelfOnRanks(location, facts, bindings.partition.group) : shelfAt(location, facts);
-  let snapshot = await shelf.load();
-  let [kept, dueAt, hasWarned] = [snapshot ? iterationsIn(snapshot) : 0, performance.now() + SHORTEST_PAUSE, false];
-  const store = async (course: Course): Promise<PartwiseError | undefined> => {
+  const { partition } = bindings;
+  const store = partition ? storeOnProcesses(location, identity, partition.group) : storeAt(location, identity);
+  let snapshot = await store.load();
+  let written = snapshot ? iterationsIn(snapshot) : 0;
+  let dueAt = performance.now() + SHORTEST_PAUSE;
+  let hasWarned = false;
+
+  const save = async (state: FitState): Promise<PartwiseError | undefined> => {
     const began = performance.now();
-    const failure = await shelf.store(takeSnapshot(machine, course, facts));
+    const failure = await store.save(takeSnapshot(state, identity.origin));
     dueAt = performance.now() + Math.max(SHORTEST_PAUSE, PAUSE_FACTOR * (performance.now() - began));
-    kept = course.history.length - 1;
+    written = state.interpreter.history.length - 1;
     return failure;
   };
+
+  const restore = async (state: FitState, saved: Snapshot): Promise<void> => {
+    const matches = saved.steps
+      ? saved.steps === identity.origin.steps
+      : hasSameMatrices(state.schedule, saved, planningSizes(bindings).sizeOf);
+    const hasSameSteps = !bindings.anywhere(!matches);
+    restoreSnapshot(state, saved, hasSameSteps);
+    if (hasSameSteps) return;
+    const cause = `The checkpoint '${location}' was written by Partwise ${saved.release} with other steps`;
+    warnings.push(
+      `${cause}. The fit went on from its factors and history at iteration ${written}, with new momenta, step lengths and multipliers.`,
+    );
+  };
+
   return {
-    resume: async (start, maxIterations) => {
+    resume: async (state, maxIterations) => {
       const saved = snapshot;
       snapshot = undefined;
-      if (kept > maxIterations)
+      if (written > maxIterations)
         throw new PartwiseError(
           'option',
-          `The checkpoint '${location}' is of iteration ${kept}, past maxIterations, ${maxIterations}. Raise maxIterations, or name another path.`,
+          `The checkpoint '${location}' is of iteration ${written}, past maxIterations, ${maxIterations}. Raise maxIterations, or name another path.`,
         );
-      if (saved) return naming(`Cannot resume from '${shelf.path}'`, async () => restoreSnapshot(machine, saved));
+      if (saved) return naming(`Cannot resume from '${store.path}'`, () => restore(state, saved));
       // A path that cannot be written shows now, and not after hours.
-      const failure = await store(start);
+      const failure = await save(state);
       if (failure) throw failure;
-      return start;
     },
     isDue: (iteration, isLast) =>
-      iteration > kept && (isLast || (every ? iteration % every === 0 : bindings.anywhere(performance.now() >= dueAt))),
-    keep: async (course) => {
-      const failure = await store(course);
+      iteration > written &&
+      (isLast || (every ? iteration % every === 0 : bindings.anywhere(performance.now() >= dueAt))),
+    write: async (state) => {
+      const failure = await save(state);
       if (!failure || hasWarned) return;
-      warnings.push(`${failure.message} That was after iteration ${kept}; the fit went on.`);
+      warnings.push(`${failure.message} That was after iteration ${written}; the fit went on.`);
       hasWarned = true;
     },
   };

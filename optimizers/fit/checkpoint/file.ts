@@ -1,12 +1,25 @@
 import { decodeArchive, encodeArchive, type Format } from '../../../core/io/archive/archive.js';
-import { byName, dense, fields, flag, listOf, matrix, number, shape, text } from '../../../core/io/archive/shapes.js';
+import {
+  byName,
+  dense,
+  fields,
+  flag,
+  listOf,
+  matrix,
+  number,
+  optional,
+  shape,
+  text,
+} from '../../../core/io/archive/shapes.js';
 import type { DenseMatrix } from '../../../core/numeric/matrix/dense.js';
 import type { Matrix } from '../../../core/numeric/matrix/matrix.js';
-import type { Course } from '../loop.js';
+import type { TermHistoryEntry } from '../term-history.js';
+import type { Origin } from './identity.js';
+import { fromVersion1 } from './version-1.js';
 
 const FORMAT: Format = {
   name: 'Partwise checkpoint',
-  version: 1,
+  version: 2,
   advice: 'It was left as it is. Give the checkpoint a path of its own.',
 };
 
@@ -20,9 +33,8 @@ export interface SavedState {
 }
 
 /** All that a fit needs to go on. */
-export interface Snapshot extends Omit<Course, 'history'> {
-  /** What makes the fit the one it is, by description. */
-  readonly facts: Readonly<Record<string, string>>;
+export interface Snapshot extends Origin {
+  readonly termHistory: readonly TermHistoryEntry[];
   /** The objective from iteration 0 on. */
   readonly history: Float64Array;
   readonly variables: Readonly<Record<string, DenseMatrix>>;
@@ -32,14 +44,18 @@ export interface Snapshot extends Omit<Course, 'history'> {
   readonly rounding: readonly (readonly number[])[];
 }
 
+const states = listOf(fields({ name: text, owner: text, dims: listOf(text), signed: flag, value: dense }));
+
 const snapshotShape = fields<Snapshot>({
+  release: text,
   facts: byName(text),
+  problem: listOf(text),
+  options: optional(text),
+  steps: optional(text),
   history: shape('a vector', (value) => value instanceof Float64Array && value.length > 0),
   termHistory: listOf(fields({ iteration: number, terms: byName(number) })),
-  objective: fields({ value: number, roundingError: number }),
-  size: number,
   variables: byName(dense),
-  states: listOf(fields({ name: text, owner: text, dims: listOf(text), signed: flag, value: dense })),
+  states,
   graphs: byName(matrix),
   rounding: listOf(listOf(number)),
 });
@@ -48,5 +64,10 @@ export const iterationsIn = ({ history }: Snapshot): number => history.length - 
 
 export const encodeSnapshot = (snapshot: Snapshot): Promise<Uint8Array> => encodeArchive(FORMAT, { ...snapshot });
 
-export const decodeSnapshot = async (bytes: Uint8Array): Promise<Snapshot> =>
-  snapshotShape(await decodeArchive(FORMAT, bytes), 'header');
+export async function decodeSnapshot(bytes: Uint8Array): Promise<Snapshot> {
+  const content = await decodeArchive(FORMAT, bytes);
+  return snapshotShape(
+    'release' in content ? content : fromVersion1(content, states(content.states, 'header.states')),
+    'header',
+  );
+}

@@ -4,32 +4,23 @@ import { onDisk, readBytes } from '../../../core/io/common/disk.js';
 import { naming } from '../../../core/io/common/source.js';
 import type { Group } from '../../../core/runtime/parallel/mpi/group.js';
 import { decodeSnapshot, encodeSnapshot, iterationsIn, type Snapshot } from './file.js';
+import type { FitIdentity } from './identity.js';
 
 /** Where the latest complete snapshot of a fit lies. */
-export interface Shelf {
+export interface CheckpointStore {
   readonly path: string;
   load(): Promise<Snapshot | undefined>;
   /** Returns why it has failed, if it has. The snapshot before it then stays. */
-  store(snapshot: Snapshot): Promise<PartwiseError | undefined>;
+  save(snapshot: Snapshot): Promise<PartwiseError | undefined>;
 }
 
-const AFRESH = 'To start afresh, delete it or name another path.';
-
-function checkFacts(saved: Snapshot['facts'], present: Snapshot['facts']): void {
-  const odd = Object.keys({ ...present, ...saved }).find((name) => saved[name] !== present[name]);
-  if (odd === undefined) return;
-  const [there, here] = [saved[odd] ?? 'none', present[odd] ?? 'none'];
-  const values = there.startsWith('#') || here.startsWith('#') ? '' : ` (${there} there, ${here} here)`;
-  throw new PartwiseError('file', `it belongs to another fit, which differs in ${odd}${values}. ${AFRESH}`);
-}
-
-function read(path: string, facts: Snapshot['facts']): Promise<Snapshot | undefined> {
+function read(path: string, identity: FitIdentity): Promise<Snapshot | undefined> {
   return naming(`Cannot resume from '${path}'`, async () => {
     const bytes = await readBytes(path).catch((error) => {
       if (error.cause?.code !== 'ENOENT') throw error;
     });
     const snapshot = bytes ? await decodeSnapshot(bytes) : undefined;
-    if (snapshot) checkFacts(snapshot.facts, facts);
+    if (snapshot) identity.check(snapshot);
     return snapshot;
   });
 }
@@ -47,17 +38,17 @@ async function write(path: string, snapshot: Snapshot): Promise<PartwiseError | 
   }
 }
 
-export const shelfAt = (path: string, facts: Snapshot['facts']): Shelf => ({
+export const storeAt = (path: string, identity: FitIdentity): CheckpointStore => ({
   path,
-  load: () => read(path, facts),
-  store: (snapshot) => write(path, snapshot),
+  load: () => read(path, identity),
+  save: (snapshot) => write(path, snapshot),
 });
 
 /**
  * A file for each rank. A new snapshot waits beside the old one until all ranks have written theirs, so whenever the job
  * dies, there is an iteration that every rank still has.
  */
-export function shelfOnRanks(stem: string, facts: Snapshot['facts'], group: Group): Shelf {
+export function storeOnProcesses(stem: string, identity: FitIdentity, group: Group): CheckpointStore {
   const path = `${stem}.rank-${group.rank}`;
   const next = `${path}.next`;
   const promote = (): Promise<void> =>
@@ -65,7 +56,7 @@ export function shelfOnRanks(stem: string, facts: Snapshot['facts'], group: Grou
   return {
     path,
     load: async () => {
-      const found = [await read(path, facts), await read(next, facts)];
+      const found = [await read(path, identity), await read(next, identity)];
       const all = group.gatherJson(found.map((snapshot) => (snapshot ? iterationsIn(snapshot) : -1)));
       const complete = Math.max(...all[0].filter((iteration) => all.every((held) => held.includes(iteration))), -1);
       if (complete < 0 && all.every(([settled]) => settled < 0)) return undefined;
@@ -82,7 +73,7 @@ export function shelfOnRanks(stem: string, facts: Snapshot['facts'], group: Grou
       if (position === 1) await promote();
       return found[position];
     },
-    store: async (snapshot) => {
+    save: async (snapshot) => {
       const failure = await write(next, snapshot);
       const reports = group.gatherJson(failure && ([failure.code, failure.message] as const));
       const report = reports.find(Boolean);

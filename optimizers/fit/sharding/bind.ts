@@ -8,7 +8,7 @@ import { bindShard, readShard } from '../../../core/runtime/parallel/mpi/bind.js
 import type { Shard } from '../../../core/runtime/parallel/mpi/communicator.js';
 import type { Schedule } from '../../compile/schedule.js';
 import { readCheckpointOption } from '../checkpoint/option.js';
-import { planFacts } from '../facts.js';
+import { digestOfNodes, digestOfSteps } from '../digests.js';
 import { givenStarts } from '../initialization/index.js';
 import type { Settings } from '../options.js';
 import { withoutMaskedCells } from '../screen.js';
@@ -39,7 +39,11 @@ export function bindOnRanks(
 ): { bindings: Bindings; given: Map<Variable, DenseMatrix> } {
   const { problem } = schedule;
   const { leaves, roots, variables } = problem;
-  group.checkSame({ ...planFacts(schedule), ...optionFacts(settings) }, 'option', 'Every rank must run the same fit');
+  const plan = {
+    'the objective or its constraints': digestOfNodes(problem),
+    'the solvers or their order': digestOfSteps(schedule),
+  };
+  group.checkSame({ ...plan, ...optionFacts(settings) }, 'option', 'Every rank must run the same fit');
   checkDeclarations(problem, along);
   const given = givenStarts(settings.init, variables, (variable, value) =>
     variable.dims.includes(along)

@@ -1,13 +1,15 @@
 import { suggest } from '../../../core/base/checks.js';
 import { PartwiseError } from '../../../core/base/errors.js';
-import type { Assignment } from '../../../core/compiler/algorithm/statements.js';
+import { type Work, workOf } from '../../../core/compiler/algorithm/traversal.js';
 import { gradient } from '../../../core/compiler/derive/gradient.js';
 import { depends, descendants, isDynamicGraph, type Leaf, type Node } from '../../../core/compiler/language/node.js';
 import { dimensionNames, type Problem, type Term } from '../../../core/compiler/language/problem.js';
 import { estimate } from '../../../core/compiler/lower/estimate.js';
+import { planningSizes } from '../../../core/compiler/lower/layout.js';
 import { obstacleIn, obstacleInShape } from '../../../core/compiler/lower/ranks.js';
 import type { Bindings } from '../../../core/runtime/bindings.js';
-import { actionsOf, isStep, type Schedule } from '../../compile/schedule.js';
+import type { Schedule } from '../../compile/schedule.js';
+import { stepsOf } from '../../compile/schedule.js';
 import { totalOf } from '../../solvers/step.js';
 
 const WAY_OUT = 'Shard along another dimension, or fit in one process';
@@ -63,13 +65,8 @@ function termBehind(terms: readonly Term[], variable: Node, fails: (node: Node) 
 }
 
 /** Refuses an iteration that needs what no rank has, and names the term. */
-export function checkSteps(
-  schedule: Schedule,
-  work: readonly (Assignment | Node)[],
-  bindings: Bindings,
-  along: string,
-): void {
-  const obstacleOf = (...items: readonly (Assignment | Node)[]): string | undefined =>
+export function checkSteps(schedule: Schedule, work: readonly Work[], bindings: Bindings, along: string): void {
+  const obstacleOf = (...items: readonly Work[]): string | undefined =>
     obstacleIn(estimate(items, bindings).ops, along, bindings.leaves);
   const first = obstacleOf(...work);
   if (!first) return;
@@ -78,9 +75,9 @@ export function checkSteps(
     const obstacle = obstacleOf(node);
     if (obstacle) throw refusal(along, name, obstacle);
   }
-  for (const step of actionsOf(schedule).filter(isStep)) {
+  for (const step of stepsOf(schedule)) {
     const { variable, solver } = step;
-    const obstacle = obstacleOf(totalOf(schedule.terms), ...step.work);
+    const obstacle = obstacleOf(totalOf(schedule.terms), ...workOf(step.body, planningSizes(bindings).sizeOf));
     if (!obstacle) continue;
     const terms = schedule.terms.filter(({ node }) => depends(node, variable));
     const culprit = termBehind(terms, variable, obstacleOf);

@@ -1,8 +1,10 @@
+import { anyOf } from '../../../core/compiler/algorithm/conditions.js';
+import { assign, remark, sequence } from '../../../core/compiler/algorithm/statements.js';
 import { separateNonsmooth } from '../../../core/compiler/derive/nonsmooth.js';
 import { add, freeVariable } from '../../../core/compiler/language/algebra/index.js';
 import type { Node, Variable } from '../../../core/compiler/language/node.js';
 import type { Equality, Term } from '../../../core/compiler/language/problem.js';
-import { type Action, assign, type PenaltySchedule, totalOf } from '../step.js';
+import { type Action, type PenaltySchedule, totalOf } from '../step.js';
 import { isAffine, isConvex } from './convexity.js';
 import { type Coupling, couple } from './coupling.js';
 
@@ -10,7 +12,7 @@ import { type Coupling, couple } from './coupling.js';
 export interface Splitting {
   readonly terms: readonly Term[];
   /** The variables that stand for the arguments of kinks. */
-  readonly stands: readonly Variable[];
+  readonly variables: readonly Variable[];
   /** For each coupled variable, the term or equality that couples it. */
   readonly coupled: ReadonlyMap<Node, string>;
   /** Updates the multipliers and penalties, after the blocks. */
@@ -80,38 +82,29 @@ export function splitAcrossBlocks(
       [equality.sides[0].node, equality.sides[1].node],
       totalOf(original),
     );
-  if (found.length === 0) return { terms, stands: [], coupled };
+  if (found.length === 0) return { terms, variables: [], coupled };
   const couplings = found.map(({ coupling }) => coupling);
-  const starts = stands.map(([stand, argument]) => assign(stand, argument));
   const ascent: Action = {
-    lines: [
-      ...couplings.flatMap(({ lines }) => lines),
-      {
-        remark: `ADMM across the blocks enforces ${found.map(() => '{} = {}').join(' and ')}`,
-        nodes: found.flatMap(({ sides }) => sides),
-      },
-      {
-        remark:
-          'each ρ follows its schedule or adapts to balance the primal and the dual residual, and the fit converges only when both are small',
-      },
-    ],
-    work: couplings.flatMap(({ work }) => work),
-    start: (machine) => {
-      machine.run(...starts);
-      for (const { coupling, reference } of found) coupling.begin(machine, machine.number(reference));
-    },
-    run: (machine) => {
-      for (const coupling of couplings) {
-        coupling.run(machine);
-        coupling.adapt(machine);
-      }
-    },
-    isFarOff: (machine) => couplings.some((coupling) => coupling.isFarOff?.(machine)),
-    residual: (machine) => Math.max(...couplings.map((coupling) => coupling.residual(machine))),
+    setup: sequence(
+      stands.map(([stand, argument]) => assign(stand, argument)),
+      found.map(({ coupling, reference }) => coupling.setup(reference)),
+    ),
+    body: sequence(
+      couplings.map(({ dualUpdate, penaltyUpdate }) => [dualUpdate, penaltyUpdate]),
+      remark(
+        `ADMM across the blocks enforces ${found.map(() => '{} = {}').join(' and ')}`,
+        ...found.flatMap(({ sides }) => sides),
+      ),
+      remark(
+        'each ρ follows its schedule or adapts to balance the primal and the dual residual, and the fit converges only when both are small',
+      ),
+    ),
+    isInfeasible: anyOf(...couplings.map(({ isInfeasible }) => isInfeasible)),
+    residuals: couplings.flatMap(({ residuals }) => residuals),
   };
   return {
     terms: [...terms, ...couplings.map(({ term }) => term)],
-    stands: stands.map(([stand]) => stand),
+    variables: stands.map(([stand]) => stand),
     coupled,
     ascent,
   };

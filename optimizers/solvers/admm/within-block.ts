@@ -1,4 +1,15 @@
 import { isLeft, isRight, left, right } from 'fp-ts/lib/Either.js';
+import { largestOf, plus } from '../../../core/compiler/algorithm/arithmetic.js';
+import { allOf, holds } from '../../../core/compiler/algorithm/conditions.js';
+import {
+  assign,
+  BREAK,
+  type Code,
+  remark,
+  repeat,
+  sequence,
+  when,
+} from '../../../core/compiler/algorithm/statements.js';
 import { nonnegative } from '../../../core/compiler/atoms/constraints/index.js';
 import { openFormulas } from '../../../core/compiler/derive/atoms.js';
 import { diagonalBound } from '../../../core/compiler/derive/curvature-bounds.js';
@@ -11,11 +22,10 @@ import {
   diagonalOf,
   divide,
   freeVariable,
-  frozen,
   multiply,
   replace,
-  rewriter,
   square,
+  state,
   total,
 } from '../../../core/compiler/language/algebra/index.js';
 import { SCALAR } from '../../../core/compiler/language/dimensions.js';
@@ -27,13 +37,14 @@ import { gradient } from '../gradient/index.js';
 import { hals } from '../hals/index.js';
 import { project } from '../projection.js';
 import { type NamedNonsmoothTerm, proximalMap, separate } from '../proximal.js';
-import { type Action, assign, type Block, type Solver, type Step, scratch, totalOf } from '../step.js';
+import { anchoring, type Block, extrapolate, type Solver, type Step, scratch, totalOf } from '../step.js';
 import { isConvex } from './convexity.js';
+import type { Coupling } from './coupling.js';
 import { couple } from './coupling.js';
 
 const MOST_INNER_ITERATIONS = 10;
 /** Inner iterations end when both relative residuals are below this (Huang, Sidiropoulos and Liavas, 2016). */
-const SETTLED = 0.02;
+const INNER_TOLERANCE = 0.02;
 
 /** The mean of the Hessian's diagonal, which is the penalty that AO-ADMM starts from. */
 function meanCurvature(hessian: readonly HessianTerm[], variable: Variable): Node {
@@ -57,43 +68,30 @@ function subStep(block: Block, variable: Variable, terms: readonly Term[]) {
   return [exact, hals].map((solver) => solver(sub)).find(isRight) ?? gradient(sub);
 }
 
-function sequence(
-  block: Block,
-  steps: readonly Action[],
-  couplings: readonly ReturnType<typeof couple>[],
-  begin: Action,
-): Action {
-  const most = block.innerIterations ?? MOST_INNER_ITERATIONS;
-  const inner = [...steps, ...couplings];
-  const residual: NonNullable<Action['residual']> = (machine) =>
-    Math.max(...couplings.map((coupling) => coupling.residual(machine)));
-  const remark = `${block.innerIterations ? '' : 'up to '}${most} rounds; ${block.penalty ? `each ρ starts at ${block.penalty.start} and grows by the factor ${block.penalty.growth ?? 1}` : 'each ρ adapts to balance the primal and the dual residual'}`;
-  return {
-    lines: [...begin.lines, ...inner.flatMap(({ lines }) => lines), { remark }],
-    work: [
-      ...begin.work,
-      ...Array.from({ length: Math.ceil(most / 2) }, () => inner.flatMap(({ work }) => work)).flat(),
-    ],
-    forSizes: (sizeOf) =>
-      sequence(
-        block,
-        steps.map((step) => step.forSizes?.(sizeOf) ?? step),
-        couplings,
-        begin,
-      ),
-    start: (machine) => {
-      for (const action of [begin, ...steps]) action.start?.(machine);
-    },
-    run: (machine) => {
-      begin.run(machine);
-      for (let round = 0; round < most; round++) {
-        for (const action of inner) action.run(machine);
-        if (block.innerIterations === undefined && round > 0 && residual(machine) < SETTLED) break;
-      }
-      for (const coupling of couplings) coupling.adapt(machine);
-    },
-    residual,
-  };
+/** The rounds of one update. Each takes every step and then updates the multipliers; ρ adapts once, after the last. */
+function rounds(
+  { variable, innerIterations, penalty }: Block,
+  steps: readonly Step[],
+  couplings: readonly Coupling[],
+): Code {
+  const most = innerIterations ?? MOST_INNER_ITERATIONS;
+  const count = state('rounds', variable.name);
+  const residual = largestOf(...couplings.flatMap(({ residuals }) => residuals));
+  const round = [
+    steps.map(({ body }) => body),
+    couplings.map(({ dualUpdate }) => dualUpdate),
+    assign(count, plus(count, 1)),
+    innerIterations === undefined && when(allOf(holds(count, '>', 1), holds(residual, '<', INNER_TOLERANCE)), BREAK),
+  ];
+  const adaptation = penalty
+    ? `starts at ${penalty.start} and grows by the factor ${penalty.growth ?? 1}`
+    : 'adapts to balance the primal and the dual residual';
+  return [
+    assign(count, 0),
+    repeat(most, round, Math.ceil(most / 2)),
+    couplings.map(({ penaltyUpdate }) => penaltyUpdate),
+    remark(`${innerIterations ? '' : 'up to '}${most} rounds; each ρ ${adaptation}`),
+  ];
 }
 
 /**
@@ -123,9 +121,7 @@ export const withinBlock: Solver = (block) => {
       ? make({ kind: 'variable', name, constraints: [nonnegative()], signed: false }, variable.dims)
       : freeVariable(name, variable.dims);
   const anchor = scratch(`${variable.name}₀`, variable);
-  const anchored = rewriter((node) =>
-    node.kind === 'frozen' ? frozen(node.name, replace(node.args[0], variable, anchor)) : undefined,
-  );
+  const anchored = anchoring(variable, anchor);
   const onCopy = (node: Node): Node => replace(anchored(node), variable, copy);
   const stands = split.map((term, index) =>
     freeVariable(`Z_${variable.name}${split.length > 1 ? index + 1 : ''}`, term.argument.dims),
@@ -143,42 +139,34 @@ export const withinBlock: Solver = (block) => {
     ...split.map((term, index) => ({ name: term.term, node: anchored(term.value(stands[index])) })),
     ...couplings.map(({ term }) => term),
   ];
-  const steps = [copy, ...stands, ...(needsCopy ? [variable] : [])].map((target) => subStep(block, target, terms));
-  const refused = steps.find(isLeft);
+  const derived = [copy, ...stands, ...(needsCopy ? [variable] : [])].map((target) => subStep(block, target, terms));
+  const refused = derived.find(isLeft);
   if (refused) return refused;
+  const steps = derived.filter(isRight).map((step) => step.right);
   const hessian = quadraticForm(openFormulas(totalOf(smooth)), variable)?.hessian ?? [];
   const reference =
     hessian.length > 0 ? multiply(meanCurvature(hessian, variable), total(square(variable))) : totalOf(block.terms);
-  const hold = assign(anchor, variable);
-  const starts = [hold, assign(copy, variable), ...split.map((term, index) => assign(stands[index], term.argument))];
-  const begin: Action = {
-    lines: [
-      {
-        remark: `splits off ${couplings.map(() => '{} = {}').join(' and ')}`,
-        nodes: [
-          ...split.flatMap((term, index) => [stands[index], onCopy(term.argument)]),
-          ...(needsCopy ? [copy, variable] : []),
-        ],
-      },
-    ],
-    work: [hold],
-    start: (machine) => {
-      machine.run(...starts);
-      for (const coupling of couplings) coupling.begin(machine, machine.number(reference));
-    },
-    run: (machine) => machine.run(hold),
-  };
-  const action = sequence(
-    block,
-    steps.flatMap((step) => (isRight(step) ? [step.right] : [])),
-    couplings,
-    begin,
-  );
+  const freezeWeights = assign(anchor, variable);
+  const sides = [
+    ...split.flatMap((term, index) => [stands[index], onCopy(term.argument)]),
+    ...(needsCopy ? [copy, variable] : []),
+  ];
   return right<never, Step>({
-    ...action,
+    setup: sequence(
+      [freezeWeights, assign(copy, variable)],
+      split.map((term, index) => assign(stands[index], term.argument)),
+      couplings.map(({ setup }) => setup(reference)),
+      steps.map(({ setup }) => setup),
+    ),
+    body: sequence(
+      remark(`splits off ${couplings.map(() => '{} = {}').join(' and ')}`, ...sides),
+      freezeWeights,
+      rounds(block, steps, couplings),
+    ),
+    residuals: couplings.flatMap(({ residuals }) => residuals),
     variable,
     solver: 'admm',
-    restore: (point) => project(variable, point),
+    extrapolated: project(variable, extrapolate(variable)),
     guarantee: 'none',
     reason: 'ADMM converges on a convex block, but not monotonically',
   });

@@ -1,3 +1,6 @@
+import { largestOf, over, times } from '../../../core/compiler/algorithm/arithmetic.js';
+import { holds, IS_FLOAT64, not } from '../../../core/compiler/algorithm/conditions.js';
+import { assign, BREAK, remark, repeat, type Statement, when } from '../../../core/compiler/algorithm/statements.js';
 import { diagonalBound } from '../../../core/compiler/derive/curvature-bounds.js';
 import type { QuadraticForm } from '../../../core/compiler/derive/quadratic.js';
 import {
@@ -17,22 +20,26 @@ import {
   TINY,
 } from '../../../core/compiler/language/algebra/index.js';
 import { fixedCellsOf } from '../../../core/compiler/language/constraint.js';
-import { SCALAR } from '../../../core/compiler/language/dimensions.js';
-import { type Action, assign, type Block, scratch } from '../step.js';
+import type { Node } from '../../../core/compiler/language/node.js';
+import { type Block, scalarSlots, scratch } from '../step.js';
 
 const MOST_STEPS = 100;
 /** One run lowers the squared residual to this share. The next iteration carries on from there. */
-const REDUCTION = { 4: 1e-11, 8: 1e-14, inexact: 1e-3 };
+const REDUCTION = { float32: 1e-11, float64: 1e-14, inexact: 1e-3 };
 
-/** Solves Σ pieces(W) = linear from the present W, without forming the Hessian. Each step lowers the quadratic. */
+/**
+ * Solves Hessian(W) = linear by preconditioned conjugate gradients from the present W, without forming the Hessian.
+ * Each step lowers the quadratic.
+ */
 export function conjugateGradients(
   { variable, innerIterations, inexact }: Block,
   { hessian, linear }: QuadraticForm,
-): Action {
+): Statement[] {
   const [solution, residual, direction, image, scaling] = ['solution', 'residual', 'direction', 'image', 'scaling'].map(
     (name) => scratch(name, variable),
   );
-  const weight = scratch('weight', variable, SCALAR);
+  const [weight, size, nextSize, goal] = scalarSlots(variable.name, 'weight', '⟨r, z⟩', 'next ⟨r, z⟩', 'goal');
+  const [curvature, largestRatio] = scalarSlots(variable.name, 'curvature', 'largest Rayleigh quotient');
   const applied = addAll(
     hessian.map(({ monomial }) => monomial),
     variable.dims,
@@ -48,59 +55,38 @@ export function conjugateGradients(
     ones(variable.dims),
   );
   const isDiagonalHeavy = hessian.every(({ cellwise, twoSided }) => cellwise || !twoSided);
-  const scaled = multiply(scaling, residual);
-  const begin = [
-    assign(
-      scaling,
-      isDiagonalHeavy ? entrywise('divide', free, maximum(bound, add(multiply(EPSILON, largest(bound)), TINY))) : free,
-    ),
-    assign(solution, variable),
-    assign(residual, subtract(linear, applied)),
-    assign(direction, scaled),
-  ];
-  const apply = assign(image, replace(applied, variable, direction));
-  const advance = [
+  const jacobi = (): Node => entrywise('divide', free, maximum(bound, add(multiply(EPSILON, largest(bound)), TINY)));
+  const preconditioned = multiply(scaling, residual);
+  const most = innerIterations ?? MOST_STEPS;
+  const aim = (reduction: number): Statement => assign(goal, times(reduction, size));
+  const step = [
+    when(not(holds(size, '>', goal)), BREAK),
+    assign(image, replace(applied, variable, direction)),
+    assign(curvature, inner(direction, image)),
+    // A direction in which the Hessian is singular to rounding would only magnify the rounding errors.
+    assign(largestRatio, largestOf(largestRatio, over(curvature, size))),
+    when(not(holds(over(curvature, size), '>', times(100, EPSILON, largestRatio))), BREAK),
+    assign(weight, over(size, curvature)),
     assign(solution, add(solution, multiply(weight, direction))),
     assign(residual, subtract(residual, multiply(weight, image))),
+    assign(nextSize, inner(residual, preconditioned)),
+    assign(weight, over(nextSize, size)),
+    assign(direction, add(preconditioned, multiply(weight, direction))),
+    assign(size, nextSize),
   ];
-  const [turn, finish] = [assign(direction, add(scaled, multiply(weight, direction))), assign(variable, solution)];
-  const [size, curvature] = [inner(residual, scaled), inner(direction, image)];
-  const most = innerIterations ?? MOST_STEPS;
-  return {
-    lines: [
-      {
-        remark: `{} solves {} = {}, by up to ${most} steps of conjugate gradients`,
-        nodes: [variable, applied, linear],
-      },
-    ],
-    work: [
-      ...begin,
-      size,
-      ...Array.from({ length: Math.min(most, 20) }, () => [apply, curvature, ...advance, size, turn]).flat(),
-      finish,
-    ],
-    run: (machine) => {
-      machine.run(...begin);
-      const first = machine.number(size);
-      let steepest = 0;
-      for (
-        let [count, present] = [0, first];
-        count < most && present > REDUCTION[inexact ? 'inexact' : machine.engine.bytesPerValue] * first;
-        count++
-      ) {
-        machine.run(apply);
-        const bend = machine.number(curvature);
-        // A direction in which the Hessian is singular to rounding would only magnify noise.
-        steepest = Math.max(steepest, bend / present);
-        if (!(bend / present > 100 * machine.epsilon * steepest)) break;
-        machine.set(weight, present / bend);
-        machine.run(...advance);
-        const next = machine.number(size);
-        machine.set(weight, next / present);
-        machine.run(turn);
-        present = next;
-      }
-      machine.run(finish);
+  return [
+    {
+      ...remark(`{} solves {} = {}, by up to ${most} steps of conjugate gradients`, variable, applied, linear),
+      isRule: true,
     },
-  };
+    assign(scaling, isDiagonalHeavy ? jacobi() : free),
+    assign(solution, variable),
+    assign(residual, subtract(linear, applied)),
+    assign(direction, preconditioned),
+    assign(size, inner(residual, preconditioned)),
+    inexact ? aim(REDUCTION.inexact) : when(IS_FLOAT64, aim(REDUCTION.float64), aim(REDUCTION.float32)),
+    assign(largestRatio, 0),
+    repeat(most, step, Math.min(most, 20)),
+    assign(variable, solution),
+  ];
 }

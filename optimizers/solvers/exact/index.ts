@@ -1,9 +1,11 @@
 import { isLeft, left, right } from 'fp-ts/lib/Either.js';
-import { PartwiseError } from '../../../core/base/errors.js';
+import { holds } from '../../../core/compiler/algorithm/conditions.js';
+import { rule, type Statement, when } from '../../../core/compiler/algorithm/statements.js';
 import { abbreviation } from '../../../core/compiler/language/abbreviation.js';
 import {
   add,
   addAll,
+  cellCount,
   divide,
   entrywise,
   maximum,
@@ -12,16 +14,16 @@ import {
   TINY,
 } from '../../../core/compiler/language/algebra/index.js';
 import { couplesCells } from '../../../core/compiler/language/constraint.js';
+import { UNIT } from '../../../core/compiler/language/dimensions.js';
 import { descendants, isLeaf, isScalar, type Node } from '../../../core/compiler/language/node.js';
-import type { Machine } from '../../../core/runtime/machine.js';
 import { project } from '../projection.js';
 import { actsDirectly, type NamedNonsmoothTerm, type ProximalMap, proximalMap, separate } from '../proximal.js';
 import { asQuadratic, cancelled, type QuadraticBlock, withSurrogate } from '../quadratic-block.js';
-import { type Action, assign, type Block, isWide, performing, type Solver, type Step } from '../step.js';
+import { type Block, extrapolate, isWide, repeated, type Solver, type Step } from '../step.js';
 import { conjugateGradients } from './conjugate-gradients.js';
 import { leastSquares } from './least-squares.js';
 import { orthonormalStep } from './orthonormal.js';
-import { simplexWeights } from './simplex-weights.js';
+import { minimumOnSimplex } from './simplex-weights.js';
 
 /** The order above which a dense factorization gives way to conjugate gradients. */
 const LARGEST_FACTORIZATION = 2000;
@@ -55,52 +57,51 @@ function bareProx(
 
 const floored = abbreviation('floored', ([curvature]) => maximum(curvature, TINY));
 
-function solveFree(block: Block, form: QuadraticBlock): Action {
+function solveFree(block: Block, form: QuadraticBlock): readonly Statement[] {
   const iterative = conjugateGradients(block, form);
   const closed = block.variable.constraints.length === 0 ? leastSquares(block, form) : undefined;
   if (!closed) return iterative;
-  const direct = performing([assign(block.variable, closed.value)], form.reweighted ? block.innerIterations : 1);
-  const chosen = (sizeOf: (dimension: string) => number): Action =>
-    closed.factorized.some((dimension) => sizeOf(dimension) > LARGEST_FACTORIZATION) ? iterative : direct;
-  return { ...direct, forSizes: chosen };
+  const direct = repeated([rule(block.variable, closed.value)], form.reweighted ? block.innerIterations : 1);
+  return [when({ kind: 'longer', dimensions: closed.factorized, than: LARGEST_FACTORIZATION }, iterative, direct)];
 }
 
-function checkOrientation(block: Block, machine: Machine): void {
+/** The step was derived before the sizes were known, on a guess of which side of the variable is the shorter. */
+function checkOrientation(block: Block): Statement {
   const { name, dims } = block.variable;
-  const [rows, columns] = dims.map((dimension) => machine.bindings.sizeOf(dimension));
-  if (rows === columns || rows < columns === isWide(block)) return;
-  const lines = isWide(block) ? 'rows' : 'columns';
-  throw new PartwiseError(
-    'shape',
-    `The exact step of ${name} was derived for orthonormal ${lines}, but ${name} is ${rows} × ${columns}. Lower the rank, or use { solver: { ${name}: 'gradient' } }.`,
-  );
+  const [rows, columns] = dims.map((dimension) => cellCount([dimension, UNIT]));
+  const text = `The exact step of ${name} was derived for orthonormal ${isWide(block) ? 'rows' : 'columns'}, but ${name} is {} × {}. Lower the rank, or use { solver: { ${name}: 'gradient' } }.`;
+  return when(holds(rows, isWide(block) ? '>' : '<', columns), {
+    kind: 'refuse',
+    code: 'shape',
+    text,
+    nodes: [rows, columns],
+  });
 }
 
 /** Blocks whose minimum has a closed form, or is the solution of one linear system. */
 export const exact: Solver = (block) => {
   const { variable } = block;
-  const step = (action: Action, reason: string, more: Partial<Step> = {}) =>
-    right<never, Step>({ ...action, variable, solver: 'exact', guarantee: 'monotone', reason, ...more });
-  const assigning = (value: Node): Action => performing([assign(variable, value)], block.innerIterations);
-  const weights = simplexWeights(block);
+  const step = (body: readonly Statement[], reason: string, more: Partial<Step> = {}) =>
+    right<never, Step>({ body, variable, solver: 'exact', guarantee: 'monotone', reason, ...more });
+  const assigning = (value: Node): readonly Statement[] => repeated([rule(variable, value)], block.innerIterations);
+  const weights = minimumOnSimplex(block);
   if (weights) return step(assigning(weights), 'these weights are the exact minimum of the block on the simplex');
   const onStiefel =
     variable.constraints.length === 1 && variable.constraints[0].traits.orthonormal
       ? orthonormalStep(block)
       : undefined;
-  if (onStiefel)
-    return step(assigning(onStiefel.value), onStiefel.reason, { start: (machine) => checkOrientation(block, machine) });
+  if (onStiefel) return step(assigning(onStiefel.value), onStiefel.reason, { setup: [checkOrientation(block)] });
   const parts = separate(block, (term) => term.reach !== 'group' || actsDirectly(term, variable));
   if (isLeft(parts)) return parts;
   const { smooth, nonsmooth } = parts.right;
   const [quadratic, prox] = [asQuadratic(smooth, variable), proximalMap(variable, nonsmooth)];
   if (isLeft(quadratic)) return quadratic;
   if (isLeft(prox)) return prox;
-  const restore = (point: Node): Node => project(variable, point);
+  const extrapolated = project(variable, extrapolate(variable));
   const bare = bareProx(block, quadratic.right, nonsmooth, prox.right);
   if (bare)
     return step(assigning(bare), withSurrogate('the step is the exact minimum of the block', quadratic.right), {
-      restore,
+      extrapolated,
     });
   const limiting = variable.constraints.find(({ traits }) => !traits.fixes || traits.bounds);
   if (limiting) return left({ rule: `the block has no closed form under the constraint ${limiting}` });
@@ -125,6 +126,6 @@ export const exact: Solver = (block) => {
       rule: `the block is not known to be a convex quadratic in ${variable.name}, so it may have no minimum`,
     });
   return step(solveFree(block, form), withSurrogate('the step solves the least-squares problem of the block', form), {
-    restore,
+    extrapolated,
   });
 };

@@ -1,3 +1,4 @@
+import { routines } from '../../../core/compiler/algorithm/routines/index.js';
 import type { QuadraticForm, TwoSidedProduct } from '../../../core/compiler/derive/quadratic.js';
 import { abbreviation } from '../../../core/compiler/language/abbreviation.js';
 import {
@@ -20,17 +21,16 @@ import { UNIT } from '../../../core/compiler/language/dimensions.js';
 import { isIdentity, isZero, type Node } from '../../../core/compiler/language/node.js';
 import { isFormable, type Orientation, orientations, rightSum } from '../quadratic-block.js';
 import type { Block } from '../step.js';
-import { eigenvalues, eigenvectors, pseudoInverse } from './routines.js';
 
-const invert = (matrix: Node): Node => call(pseudoInverse, matrix.dims, [matrix]);
+const invert = (matrix: Node): Node => call(routines.pinv(), matrix.dims, [matrix]);
 
 /** The W of A W + W B = C for symmetric A and B, in the eigenvectors of both. */
 const sylvester = abbreviation(
   'sylvester',
   ([A, B, C]) => {
     const [[U, a], [V, b]] = [A, B].map((side) => [
-      call(eigenvectors, side.dims, [side]),
-      call(eigenvalues, [side.dims[0], UNIT], [side]),
+      call(routines.eigenvectors(), side.dims, [side]),
+      call(routines.eigenvalues(), [side.dims[0], UNIT], [side]),
     ]);
     const sums = add(a, transpose(b));
     const isRegular = entrywise('greater', sums, scale(16, multiply(EPSILON, largest(sums))));

@@ -1,3 +1,4 @@
+import { routines } from '../../../core/compiler/algorithm/routines/index.js';
 import { openFormulas } from '../../../core/compiler/derive/atoms.js';
 import { gradient } from '../../../core/compiler/derive/gradient.js';
 import { degreeIn, monomialsOf } from '../../../core/compiler/derive/monomials.js';
@@ -20,7 +21,6 @@ import { isIdentity, isZero, type Node } from '../../../core/compiler/language/n
 import { project } from '../projection.js';
 import { orientations } from '../quadratic-block.js';
 import { type Block, isWide, totalOf } from '../step.js';
-import { smallestEigenvectors } from './routines.js';
 
 /** A pass that uses PᵀP = I in every chain. */
 function cancelling(P: Node): (node: Node) => Node {
@@ -66,7 +66,7 @@ export function orthonormalStep(block: Block): { value: Node; reason: string } |
   if (!isZero(form.linear) || products.some((term) => !term || !isIdentity(term.right))) return undefined;
   const matrix = addAll((products as TwoSidedProduct[]).map(({ weight, left }) => multiply(weight, left)));
   return {
-    value: turn(call(smallestEigenvectors, dims, [matrix, P])),
+    value: turn(call(routines.smallestEigenvectors(), dims, [matrix, P])),
     reason: 'the eigenvectors are the exact minimum of the block',
   };
 }

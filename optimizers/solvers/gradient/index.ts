@@ -1,9 +1,8 @@
 import { isLeft, right } from 'fp-ts/lib/Either.js';
 import { project } from '../projection.js';
 import { actsDirectly, proximalMap, separate } from '../proximal.js';
-import { type Solver, totalOf } from '../step.js';
-
-import { accelerated } from './accelerated.js';
+import { extrapolate, type Solver, totalOf } from '../step.js';
+import { fista } from './fista.js';
 
 /** Accelerated projected or proximal gradient steps, for a smooth part plus what has a proximal map. */
 export const gradient: Solver = (block) => {
@@ -15,7 +14,7 @@ export const gradient: Solver = (block) => {
   if (isLeft(prox)) return prox;
   const reason = 'steps that raise it are replaced by one without momentum';
   return right({
-    ...accelerated(
+    body: fista(
       block,
       totalOf(parts.right.smooth),
       parts.right.nonsmooth.map((term) => term.value(term.argument)),
@@ -25,6 +24,6 @@ export const gradient: Solver = (block) => {
     solver: 'gradient',
     guarantee: 'guarded',
     reason,
-    restore: (point) => project(variable, point),
+    extrapolated: project(variable, extrapolate(variable)),
   });
 };

@@ -1,4 +1,5 @@
 import { isLeft, left, right } from 'fp-ts/lib/Either.js';
+import { rule } from '../../../core/compiler/algorithm/statements.js';
 import { diagonalBound } from '../../../core/compiler/derive/curvature-bounds.js';
 import { type NonsmoothTerm, separateNonsmooth } from '../../../core/compiler/derive/nonsmooth.js';
 import { type HessianTerm, isSemidefinite, type TwoSidedProduct } from '../../../core/compiler/derive/quadratic.js';
@@ -37,7 +38,8 @@ import {
   rightSum,
   withSurrogate,
 } from '../quadratic-block.js';
-import { assign, type Block, performing, type Solver } from '../step.js';
+import type { Block, Solver } from '../step.js';
+import { extrapolate, repeated } from '../step.js';
 
 /** The part of the Hessian that a sweep takes exactly, or nearly so: row i has the curvature weightsᵢ · gram. */
 interface MainPart {
@@ -152,7 +154,7 @@ export const hals: Solver = (block) => {
       rule: `a sweep takes it only beside a Gram matrix that all rows of ${variable.name} share`,
     });
   }
-  const update = assign(variable, sweepUpdate(block, form, main, dividedBy(form.divisor, weight)));
+  const update = rule(variable, sweepUpdate(block, form, main, dividedBy(form.divisor, weight)));
   const isExact = form.hessian.every(
     (term) => term.cellwise?.nonnegative || (main?.hessian.includes(term) && !main.bounded),
   );
@@ -163,11 +165,11 @@ export const hals: Solver = (block) => {
     form,
   );
   return right({
-    ...performing([update], main ? 1 : block.innerIterations),
+    body: repeated([update], main ? 1 : block.innerIterations),
     variable,
     solver: 'hals',
     guarantee: 'monotone',
     reason,
-    restore: (point) => clipToBounds(variable, point),
+    extrapolated: clipToBounds(variable, extrapolate(variable)),
   });
 };

@@ -1,4 +1,7 @@
 import { left, right } from 'fp-ts/lib/Either.js';
+import type { Quantity } from '../../../core/compiler/algorithm/arithmetic.js';
+import { routines } from '../../../core/compiler/algorithm/routines/index.js';
+import { remark, rule, sequence } from '../../../core/compiler/algorithm/statements.js';
 import { degreeIn } from '../../../core/compiler/derive/monomials.js';
 import { isNonsmooth } from '../../../core/compiler/derive/nonsmooth.js';
 import { reweight } from '../../../core/compiler/derive/reweight.js';
@@ -8,12 +11,11 @@ import { couplesCells, entryBounds, fixedCellsOf } from '../../../core/compiler/
 import { descendants, isZero, type Node } from '../../../core/compiler/language/node.js';
 import { showExponent } from '../../../core/compiler/language/print/notation.js';
 import { project } from '../projection.js';
-import { assign, type Block, isWide, type Line, performing, type Refusal, type Solver, type Step } from '../step.js';
+import { type Block, extrapolate, isWide, type Refusal, repeated, type Solver, type Step } from '../step.js';
 import { movingMonomials, type Proof, proveExponent } from './exponent.js';
 import { guarded } from './guard.js';
-import { newtonAttempt } from './newton.js';
-import { sumToOne } from './sum-to-one.js';
-import { keptAlive, plainUpdate, tidy, withFiniteSlopes } from './update.js';
+import { newtonTrial } from './newton.js';
+import { keptPositive, plainUpdate, tidy, withFiniteSlopes } from './update.js';
 
 function checkVariable({ variable }: Block): Refusal | undefined {
   if (!variable.nonnegative)
@@ -42,13 +44,13 @@ function reducedStep(block: Block, { negative }: Sides, proof: Proof): Step {
     : matmul(variable, transpose(variable), negative);
   const derived =
     'powers' in proof ? 1 / (Math.max(proof.powers.highest, 2) - Math.min(proof.powers.lowest, 0)) : 1 / 4;
-  const update = assign(
+  const update = rule(
     variable,
     plainUpdate(variable, tidy({ positive, negative }), typeof block.exponent === 'number' ? block.exponent : derived),
   );
   const reason = 'the reduced orthogonality rule is unproved, and reaches the constraint only in the limit, if at all';
   return {
-    ...performing([update], block.innerIterations),
+    body: repeated([update], block.innerIterations),
     variable,
     solver: 'multiplicative',
     guarantee: 'none',
@@ -61,21 +63,20 @@ function describeStep(
   block: Block,
   proof: Proof,
   proved: number,
-  update: (exponent: number) => Node,
+  update: (exponent: Quantity) => Node,
 ): Omit<Step, 'variable' | 'solver'> {
   const { variable, exponent, innerIterations } = block;
-  const assignment = (used: number) => assign(variable, update(used));
   if (exponent === 'guarded' || (exponent === undefined && 'obstacle' in proof)) {
     const reason =
       'obstacle' in proof
         ? `no proof covers ${proof.obstacle}`
         : `a guard was asked for in place of the proved exponent ${showExponent(proved)}`;
-    return { ...guarded(block, assignment), guarantee: 'guarded', reason };
+    return { body: guarded(block, update), guarantee: 'guarded', reason };
   }
-  const action = performing([assignment(exponent ?? proved)], innerIterations);
-  if ('obstacle' in proof) return { ...action, guarantee: 'none', reason: `no proof covers ${proof.obstacle}` };
-  if ((exponent ?? proved) <= proved * (1 + 1e-12)) return { ...action, guarantee: 'monotone', reason: proof.reason };
-  return { ...action, guarantee: 'none', reason: `the exponent is above the proved ${showExponent(proved)}` };
+  const body = repeated([rule(variable, update(exponent ?? proved))], innerIterations);
+  if ('obstacle' in proof) return { body, guarantee: 'none', reason: `no proof covers ${proof.obstacle}` };
+  if ((exponent ?? proved) <= proved * (1 + 1e-12)) return { body, guarantee: 'monotone', reason: proof.reason };
+  return { body, guarantee: 'none', reason: `the exponent is above the proved ${showExponent(proved)}` };
 }
 
 const SLOWER = { rule: 'gradient steps converge faster on this block' };
@@ -88,16 +89,16 @@ export const multiplicative: Solver = (block) => {
   const coupling = block.orthogonal
     ? { orthonormal: true, sumsToOne: undefined }
     : variable.constraints.find(couplesCells)?.traits;
-  if (block.automatic && (coupling || block.inexact || block.unaccelerated || !hasDivergence(block)))
+  if (block.automatic && (coupling || block.inexact || block.acceleration === false || !hasDivergence(block)))
     return left(SLOWER);
   const terms = block.terms.map(({ name, node }) => ({ name, node: reweight(node, variable, 'signed') }));
   if (block.automatic && descendants(terms.map(({ node }) => node)).some(({ kind }) => kind === 'frozen'))
     return left(SLOWER);
-  const rough = terms.find(({ node }) => isNonsmooth(node, variable));
-  if (rough)
+  const nonsmooth = terms.find(({ node }) => isNonsmooth(node, variable));
+  if (nonsmooth)
     return left({
-      term: rough.name,
-      rule: `it is not differentiable in ${variable.name}, so these steps would stall at its kinks`,
+      term: nonsmooth.name,
+      rule: `it is not differentiable in ${variable.name}, so these steps would stall where it is not`,
     });
   const split = splitGradients(
     terms.flatMap(({ node }) => scalarSummands(node)).map((summand) => movingMonomials(summand, variable)),
@@ -124,21 +125,19 @@ export const multiplicative: Solver = (block) => {
   const constrained = (): number =>
     'powers' in proof ? 1 / Math.max(1, Math.max(proof.powers.highest, 1) - Math.min(proof.powers.lowest, 1)) : 1;
   const proved = axis ? constrained() : 'exponent' in proof ? proof.exponent : 1;
-  const step = describeStep(block, proof, proved, (exponent) =>
-    axis
-      ? call(sumToOne(axis, exponent), variable.dims, [variable, ratio.negative, ratio.positive, NEGLIGIBLE], false)
-      : plainUpdate(variable, ratio, exponent),
-  );
-  const remarks: Line[] = axis
-    ? [
-        {
-          remark: `ν makes ${axis === 'all' ? 'the cells' : `each ${axis.slice(0, -1)}`} sum to 1, and is found by a root search`,
-        },
-      ]
-    : [];
-  const attempt = block.automatic && block.exponent === undefined ? newtonAttempt(block, ratio, proved) : undefined;
-  const restore = block.automatic
-    ? (point: Node) => project(variable, keptAlive(point, variable, attempt && 1 / 2))
-    : undefined;
-  return right({ ...step, lines: [...step.lines, ...remarks], variable, solver: 'multiplicative', restore, attempt });
+  const step = describeStep(block, proof, proved, (exponent) => {
+    if (!axis) return plainUpdate(variable, ratio, exponent);
+    const [fixed, varying] = typeof exponent === 'number' ? [exponent, []] : [undefined, [exponent]];
+    const inputs = [variable, ratio.negative, ratio.positive, NEGLIGIBLE, ...varying];
+    return call(routines.sumToOne(axis, fixed), variable.dims, inputs, false);
+  });
+  const lines = axis === 'all' ? 'the cells' : `each ${axis?.slice(0, -1)}`;
+  const body = sequence(step.body, axis && remark(`ν makes ${lines} sum to 1, and is found by a root search`));
+  const trial = block.automatic && block.exponent === undefined ? newtonTrial(block, ratio, proved) : undefined;
+  // A rule that was asked for by name runs as papers print it, unless acceleration was asked for too.
+  const extrapolated =
+    block.automatic || block.acceleration === true
+      ? project(variable, keptPositive(extrapolate(variable), variable, trial && 1 / 2))
+      : undefined;
+  return right({ ...step, body, variable, solver: 'multiplicative', extrapolated, trial });
 };

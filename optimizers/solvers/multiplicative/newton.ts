@@ -1,5 +1,6 @@
 // A second-order step for a divergence from Y = W B. Row i has the Hessian B diag(f″(yᵢ)) Bᵀ, which is too costly to form.
 // But Y is close to a product of row and column sizes, so the rows' Hessians are close to multiples of one Gram matrix.
+import { remark, rule, type Statement } from '../../../core/compiler/algorithm/statements.js';
 import type { Sides } from '../../../core/compiler/derive/split.js';
 import { abbreviation } from '../../../core/compiler/language/abbreviation.js';
 import {
@@ -19,6 +20,7 @@ import {
   power,
   rowSums,
   scale,
+  state,
   subtract,
   summandsOf,
   TINY,
@@ -28,7 +30,7 @@ import {
 import { make } from '../../../core/compiler/language/intern.js';
 import { depends, descendants, type Node } from '../../../core/compiler/language/node.js';
 import { orientations } from '../quadratic-block.js';
-import { type Action, assign, type Block, DAMPING, performing, scratch } from '../step.js';
+import { type Block, DAMPING } from '../step.js';
 import { finishUpdate } from './update.js';
 
 /** The p for which a node grows like tᵖ when the variable is scaled by a large t, or NaN. */
@@ -65,7 +67,12 @@ const inRange = abbreviation(undefined, ([node]) => entrywise('divide', node, at
 /** Columns of Y, and curvatures, count as no smaller than these shares of the largest column and of ⟨∇⁺, w⟩. */
 const [SMALLEST_COLUMN, SMALLEST_CURVATURE] = [1e-6, 0.01];
 
-function attemptByRows(block: Block, sides: Sides, exponent: number, turn: (node: Node) => Node): Action | undefined {
+function trialByRows(
+  block: Block,
+  sides: Sides,
+  exponent: number,
+  turn: (node: Node) => Node,
+): Statement[] | undefined {
   const { variable } = block;
   const [W, positive, negative] = [variable, sides.positive, sides.negative].map(turn);
   const parts = [positive, negative].flatMap((side, index) =>
@@ -98,8 +105,8 @@ function attemptByRows(block: Block, sides: Sides, exponent: number, turn: (node
     shares.length > 1 ? multiply(entrywise('divide', total(curvature), atLeast(total(along(gram)), TINY)), gram) : gram,
   );
 
-  const G = scratch('G', variable, [W.dims[1], W.dims[1]]);
-  const r = scratch('r', variable, [W.dims[0], '1']);
+  const G = state('G', variable.name, [W.dims[1], W.dims[1]]);
+  const r = state('r', variable.name, [W.dims[0], '1']);
   const curvature = atLeast(
     addAll(shares.map((share) => share.curvature)),
     scale(SMALLEST_CURVATURE, rowSums(multiply(positive, W))),
@@ -117,17 +124,19 @@ function attemptByRows(block: Block, sides: Sides, exponent: number, turn: (node
   // In U = 2 W_new − W the bound W_new ≥ W/2, which keeps Y positive, is U ≥ 0.
   const args = [W, G, add(matmul(W, G), damped(subtract(diagonal, slope))), entrywise('divide', damped(diagonal), W)];
   const swept = make({ kind: 'sweep', lower: 0, upper: Infinity }, W.dims, [...args, constant(0)]);
-  const action = performing([
-    assign(G, inRange(addAll(weighted))),
-    assign(r, entrywise('divide', along(G), curvature)),
-    assign(variable, finishUpdate(variable, turn(scale(0.5, add(W, swept))))),
-  ]);
-  const remark = 'tried in its place, and kept if the iteration descends: a Newton step with the adaptive damping {}';
-  return { ...action, lines: [{ remark, nodes: [DAMPING] }, ...action.lines] };
+  return [
+    remark(
+      'tried in its place, and kept if the iteration descends: a Newton step with the adaptive damping {}',
+      DAMPING,
+    ),
+    rule(G, inRange(addAll(weighted))),
+    rule(r, entrywise('divide', along(G), curvature)),
+    rule(variable, finishUpdate(variable, turn(scale(0.5, add(W, swept))))),
+  ];
 }
 
 /** A damped Newton step, for a block whose gradient holds a power of a product with the variable at one end. */
-export const newtonAttempt = (block: Block, sides: Sides, exponent: number): Action | undefined =>
+export const newtonTrial = (block: Block, sides: Sides, exponent: number): Statement[] | undefined =>
   orientations(block.variable)
-    .map(({ turn }) => attemptByRows(block, sides, exponent, turn))
-    .find((attempt) => attempt !== undefined);
+    .map(({ turn }) => trialByRows(block, sides, exponent, turn))
+    .find((trial) => trial !== undefined);

@@ -1,3 +1,4 @@
+import type { Quantity } from '../../../core/compiler/algorithm/arithmetic.js';
 import type { Sides } from '../../../core/compiler/derive/split.js';
 import { abbreviation } from '../../../core/compiler/language/abbreviation.js';
 import {
@@ -57,7 +58,7 @@ export function tidy({ positive, negative }: Sides): Sides {
   return { positive: dividedBy(Math.min(a, b), positive), negative: dividedBy(Math.min(a, b), negative) };
 }
 
-export function plainUpdate(variable: Variable, { positive, negative }: Sides, exponent: number): Node {
+export function plainUpdate(variable: Variable, { positive, negative }: Sides, exponent: Quantity): Node {
   const parts = descendants([positive, negative], (node) => (node.kind === 'frozen' ? [] : node.args)).filter(
     (node) => node.kind === 'entrywise' && node.operation === 'maximum',
   );
@@ -66,8 +67,9 @@ export function plainUpdate(variable: Variable, { positive, negative }: Sides, e
     parts.length > 0 && !hasMovingParts
       ? finite(entrywise('divide', negative, positive), negative, positive)
       : entrywise('divide', negative, positive);
-  const next = entrywise('multiply', variable, power(hasMovingParts ? limited(ratio) : ratio, exponent));
-  return finishUpdate(variable, next);
+  const base = hasMovingParts ? limited(ratio) : ratio;
+  const factor = typeof exponent === 'number' ? power(base, exponent) : entrywise('power', base, exponent);
+  return finishUpdate(variable, entrywise('multiply', variable, factor));
 }
 
 export const finishUpdate = (variable: Variable, next: Node): Node =>
@@ -80,7 +82,7 @@ const DORMANT = 1e-4;
  * An extrapolated point for multiplicative steps. An entry keeps a share of its value, since it could not come back
  * from zero, and a dormant one that grows is lifted, since the objective would not notice it for hundreds of steps.
  */
-export function keptAlive(point: Node, present: Node, kept = 1 / RATIO_LIMIT): Node {
+export function keptPositive(point: Node, present: Node, kept = 1 / RATIO_LIMIT): Node {
   const lifted = minimum(scale(RATIO_LIMIT, present), scale(DORMANT, largest(present)));
   return maximum(
     maximum(point, scale(kept, present)),

@@ -1,9 +1,9 @@
 import { describe, expect, it } from 'vitest';
+import { workOf } from '../../../../core/compiler/algorithm/traversal.js';
 import { estimate } from '../../../../core/compiler/lower/estimate.js';
 import { cellsOf } from '../../../../core/compiler/lower/ops.js';
 import { bind } from '../../../../core/runtime/bind.js';
 import * as p from '../../../../index.js';
-import { iterationOf, withSizes } from '../../../../optimizers/fit/iteration.js';
 import {
   backends,
   divergence,
@@ -26,7 +26,7 @@ function costOf(terms, solver, values, keep = () => true) {
   const { schedule } = p.compile(p.minimize(...terms), { solver });
   const { leaves, roots } = schedule.problem;
   const bindings = bind({ leaves, roots, values, variables: new Map() });
-  const cost = estimate(iterationOf(withSizes(schedule, bindings)).work.filter(keep), bindings);
+  const cost = estimate(workOf(schedule.iteration, (dimension) => bindings.sizeOf(dimension)).filter(keep), bindings);
   const widest = (ops) => Math.max(...ops.filter(({ kind }) => kind !== 'cell').map(cellsOf));
   return { ...cost, widest: widest(cost.ops), widestMoving: widest(cost.ops.filter(({ slots }) => slots.length > 0)) };
 }
@@ -39,7 +39,7 @@ describe.each(['multiplicative', 'hals', 'gradient', 'admm'])('under %s', (solve
   });
 
   it('the objective adds no large product', () => {
-    const [all, steps] = [() => true, (item) => 'target' in item].map(
+    const [all, steps] = [() => true, ({ target }) => target && target.dims.join() !== '1,1'].map(
       (keep) => costOf([frobenius], solver, { X: dense, k }, keep).flops,
     );
     expect(all).toBeGreaterThan(steps);

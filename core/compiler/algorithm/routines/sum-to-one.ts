@@ -1,7 +1,7 @@
-import type { Axis } from '../../../core/compiler/language/dimensions.js';
-import type { Routine } from '../../../core/compiler/language/node.js';
-import { latex, plain } from '../../../core/compiler/language/print/notation.js';
-import { DenseMatrix } from '../../../core/numeric/matrix/dense.js';
+import { DenseMatrix } from '../../../numeric/matrix/dense.js';
+import type { Axis } from '../../language/dimensions.js';
+import { latex, plain } from '../../language/print/notation.js';
+import { defineRoutine } from './define.js';
 
 /** Writes w ⊙ ((∇⁻ + λ⁺)/(∇⁺ + λ⁻))^σ for the λ that makes it sum to 1. The sum rises with λ. */
 function rescaleLine(
@@ -19,18 +19,18 @@ function rescaleLine(
   }
   let [lambda, sum] = [Math.min(Math.max(0, below), above), 0];
   for (let round = 0; round < 200; round++) {
-    let slope = 0;
+    let derivative = 0;
     sum = 0;
     for (let j = 0; j < w.length; j++) {
       const [top, bottom] = [negative[j] + Math.max(lambda, 0), positive[j] + Math.max(-lambda, 0)];
       const ratio = top === bottom ? 1 : top / bottom;
       out[j] = w[j] === 0 ? 0 : w[j] * (exponent === 1 ? ratio : ratio ** exponent);
       sum += out[j];
-      slope += (exponent * out[j]) / (lambda >= 0 ? top : bottom) || 0;
+      derivative += (exponent * out[j]) / (lambda >= 0 ? top : bottom) || 0;
     }
     if (sum < 1) below = lambda;
     else above = lambda;
-    const newton = lambda + (1 - sum) / slope;
+    const newton = lambda + (1 - sum) / derivative;
     const next = newton > below && newton < above ? newton : (below + above) / 2;
     if (Math.abs(sum - 1) < 1e-14 || next === lambda) break;
     lambda = next;
@@ -39,15 +39,16 @@ function rescaleLine(
     out[j] = sum > 0 && sum < Infinity && w[j] > 0 ? Math.max(out[j] / sum, floor) : w[j];
 }
 
-/** The multiplicative step that keeps sums at 1, from W, ∇⁻, ∇⁺ and the least value that an entry keeps. */
-export function sumToOne(axis: Axis | 'all', exponent: number): Routine {
+/** The multiplicative step that keeps sums at 1, from W, ∇⁻, ∇⁺, the least entry, and the exponent unless that is fixed. */
+export const sumToOne = defineRoutine('sumToOne', (axis: Axis | 'all', fixed: number | undefined) => {
   const run = (inputs: readonly DenseMatrix[], along = axis): DenseMatrix => {
     if (along === 'columns')
       return run(
         inputs.map((input) => input.transpose()),
         'rows',
       ).transpose();
-    const [w, negative, positive, floor] = inputs;
+    const [w, negative, positive, floor, varying] = inputs;
+    const exponent = fixed ?? varying.data[0];
     const out = new DenseMatrix(w.rows, w.columns);
     if (along === 'all') rescaleLine(out.data, w.data, negative.data, positive.data, exponent, floor.data[0]);
     else
@@ -56,17 +57,17 @@ export function sumToOne(axis: Axis | 'all', exponent: number): Routine {
     return out;
   };
   return {
-    name: 'sumToOne',
     separable: axis,
     run: (inputs) => run(inputs),
-    print: ([w, negative, positive], inLatex) => {
-      const { name, superscript, group, hadamard, fraction, power } = inLatex ? latex : plain;
+    print: ([w, negative, positive, , varying], inLatex) => {
+      const { name, superscript, group, hadamard, fraction, power, raised } = inLatex ? latex : plain;
       const [top, bottom] = [
         `${negative} + ${superscript(name('ν'), '+')}`,
         `${positive} + ${superscript(name('ν'), '-')}`,
       ];
       const ratio = fraction?.(top, bottom) ?? `${group(top)} / ${group(bottom)}`;
-      return `${w} ${hadamard} ${exponent === 1 ? ratio : power(group(ratio), exponent)}`;
+      if (fixed === undefined) return `${w} ${hadamard} ${raised(group(ratio), varying)}`;
+      return `${w} ${hadamard} ${fixed === 1 ? ratio : power(group(ratio), fixed)}`;
     },
   };
-}
+});

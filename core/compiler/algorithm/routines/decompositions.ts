@@ -1,7 +1,9 @@
-import type { Routine } from '../../../core/compiler/language/node.js';
-import { invertPositive, multiply, symmetricEigen } from '../../../core/numeric/linalg/index.js';
-import { DenseMatrix } from '../../../core/numeric/matrix/dense.js';
-import { largestMagnitude } from '../../../core/numeric/matrix/matrix.js';
+import { invertPositive } from '../../../numeric/linalg/cholesky.js';
+import { multiply } from '../../../numeric/linalg/multiply.js';
+import { symmetricEigen } from '../../../numeric/linalg/symmetric-eigen.js';
+import { DenseMatrix } from '../../../numeric/matrix/dense.js';
+import { largestMagnitude } from '../../../numeric/matrix/matrix.js';
+import { defineRoutine } from './define.js';
 
 const symmetrized = (a: DenseMatrix): DenseMatrix =>
   DenseMatrix.from(a.rows, a.rows, (i, j) => (a.data[i * a.rows + j] + a.data[j * a.rows + i]) / 2);
@@ -13,9 +15,9 @@ function pseudoInvert(matrix: DenseMatrix, epsilon: number): DenseMatrix {
   const cutoff = 4 * epsilon * Math.sqrt(order);
   const inverse = invertPositive(gram);
   // gᵢᵢ (g⁻¹)ᵢᵢ measures how nearly row i depends on the others, whatever its units.
-  const isSound =
+  const isWellConditioned =
     inverse && Array.from({ length: order }).every((_, i) => gram.get(i, i) * inverse.get(i, i) * cutoff < 1);
-  if (isSound) return inverse;
+  if (isWellConditioned) return inverse;
   const { values, vectors } = symmetricEigen(gram);
   // With a clearly negative eigenvalue the quadratic has no minimum, which the fit then reports.
   if (values[0] < -Math.sqrt(epsilon) * Math.abs(values[order - 1]))
@@ -30,12 +32,11 @@ function pseudoInvert(matrix: DenseMatrix, epsilon: number): DenseMatrix {
   );
 }
 
-export const pseudoInverse: Routine = {
-  name: 'pinv',
+export const semidefinitePseudoInverse = defineRoutine('pinv', () => ({
   symmetric: true,
   run: ([matrix], epsilon) => pseudoInvert(matrix, epsilon),
   print: ([matrix], latex) => (latex ? `\\left(${matrix}\\right)^{\\dagger}` : `(${matrix})†`),
-};
+}));
 
 let pending: { matrix: DenseMatrix; result: ReturnType<typeof symmetricEigen> } | undefined;
 
@@ -50,15 +51,13 @@ function decompose(matrix: DenseMatrix): ReturnType<typeof symmetricEigen> {
   return result;
 }
 
-export const eigenvectors: Routine = { name: 'eigenvectors', run: ([matrix]) => decompose(matrix).vectors };
-export const eigenvalues: Routine = {
-  name: 'eigenvalues',
+export const eigenvectors = defineRoutine('eigenvectors', () => ({ run: ([matrix]) => decompose(matrix).vectors }));
+export const eigenvalues = defineRoutine('eigenvalues', () => ({
   run: ([matrix]) => new DenseMatrix(matrix.rows, 1, decompose(matrix).values),
-};
+}));
 
 /** Unit eigenvectors for the algebraically smallest eigenvalues, as many as the second input has columns. */
-export const smallestEigenvectors: Routine = {
-  name: 'smallestEigenvectors',
+export const smallestEigenvectors = defineRoutine('smallestEigenvectors', () => ({
   run: ([matrix, present]) => {
     if (largestMagnitude(matrix) === 0) return present;
     const { vectors } = symmetricEigen(symmetrized(matrix));
@@ -74,4 +73,4 @@ export const smallestEigenvectors: Routine = {
   },
   print: ([matrix], latex) =>
     latex ? `\\operatorname{smallestEigenvectors}\\left(${matrix}\\right)` : `smallestEigenvectors(${matrix})`,
-};
+}));

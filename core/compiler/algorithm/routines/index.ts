@@ -1,0 +1,18 @@
+import { eigenvalues, eigenvectors, semidefinitePseudoInverse, smallestEigenvectors } from './decompositions.js';
+import { projection } from './projection.js';
+import { simplexWeights } from './simplex-weights.js';
+import { spectralNormBound, spectralRadius } from './spectral-norm.js';
+import { sumToOne } from './sum-to-one.js';
+
+/** Every routine that an algorithm can call beside numeric atoms, by its name. An emitter owes each one a translation. */
+export const routines = {
+  project: projection,
+  sumToOne,
+  weights: simplexWeights,
+  pinv: semidefinitePseudoInverse,
+  eigenvectors,
+  eigenvalues,
+  smallestEigenvectors,
+  λmax: spectralRadius,
+  norm: spectralNormBound,
+};

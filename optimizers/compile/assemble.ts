@@ -1,0 +1,65 @@
+import { largestOf } from '../../core/compiler/algorithm/arithmetic.js';
+import { measure, sequence } from '../../core/compiler/algorithm/statements.js';
+import { depends } from '../../core/compiler/language/node.js';
+import { totalOf } from '../solvers/step.js';
+import { bestIterate } from './best-iterate.js';
+import { OBJECTIVE, type Schedule, stepsOf } from './schedule.js';
+import { type Accelerated, closingOf } from './stages.js';
+import { divergenceCheck, startCheck, stoppingTest } from './stopping.js';
+import { blockSweep } from './sweep.js';
+
+function notesOn({ groups, safeguard }: Accelerated): string[] {
+  const repeats = groups
+    .filter(({ repeat }) => repeat > 1)
+    .map(
+      (group) =>
+        `The steps of ${stepsOf(group)
+          .map(({ variable }) => variable.name)
+          .join(', ')} run ${group.repeat} times in each iteration.`,
+    );
+  const extrapolation =
+    'Each block is extrapolated along its last change. An iteration that raises the objective is redone without.';
+  return safeguard ? [...repeats, extrapolation] : repeats;
+}
+
+/** Joins the steps into the whole algorithm. */
+export function assemble(stage: Accelerated): Schedule {
+  const { problem, terms, ranks, splitting, safeguard } = stage;
+  const [updates, closing] = [stage.groups.flatMap((group) => group.actions), closingOf(stage)];
+  // Trial steps run only under a safeguard.
+  const actions = [...updates.map((action) => (safeguard ? action : { ...action, trial: undefined })), ...closing];
+  const objective = totalOf(terms);
+  // An expanded square can round to just below zero.
+  const reported = objective.nonnegative ? largestOf(OBJECTIVE.value, 0) : OBJECTIVE.value;
+  const [evaluate, record] = [measure(OBJECTIVE, objective), { kind: 'record', value: reported } as const];
+  const sweep = blockSweep(stage);
+  const best = bestIterate(problem, stepsOf({ actions }), reported);
+  const idle = problem.variables.filter((variable) => !splitting.terms.some(({ node }) => depends(node, variable)));
+  return {
+    problem,
+    terms,
+    ranks,
+    setup: sequence(
+      evaluate,
+      startCheck(terms),
+      record,
+      [...closing, ...updates, sweep].map(({ setup }) => setup),
+      best?.setup,
+    ),
+    iteration: sequence(
+      sweep.body,
+      closing.map(({ body }) => body),
+      evaluate,
+      divergenceCheck,
+      best?.update,
+      record,
+    ),
+    stoppingTest: stoppingTest(objective, actions),
+    fallback: sequence(best?.fallback),
+    actions,
+    notes: notesOn(stage),
+    warnings: idle.map(
+      ({ name }) => `No term depends on the variable ${name}, so it keeps its start. Check the weights of its terms.`,
+    ),
+  };
+}

@@ -1,0 +1,24 @@
+import type { SizeOf } from '../../core/compiler/algorithm/conditions.js';
+import { foldViews } from '../../core/compiler/language/print/fold-views.js';
+import { text } from '../../core/compiler/language/print/notation.js';
+import type { Schedule } from '../compile/schedule.js';
+import { paragraphs, type Row } from './paragraphs.js';
+
+export const warningsOf = ({ warnings }: Schedule): string[] => warnings.map((warning) => `Warning: ${warning}`);
+
+export function explainAsText(schedule: Schedule, footer: readonly string[], sizeOf?: SizeOf): string {
+  const { rules, notes } = paragraphs(schedule, text, sizeOf);
+  const line = ({ kind, pieces }: Row): string =>
+    `${kind === 'rule' ? '' : '    '}${pieces.map(({ formula, words }) => formula ?? words).join('')}`;
+  const closing = [...notes, ...footer, ...warningsOf(schedule)];
+  return [
+    String(schedule.problem),
+    ...foldViews(
+      rules.map((rows) => rows.map(line).join('\n')),
+      false,
+    ).map(({ text: paragraph, views }) => (views > 1 ? `For each view v = 1 … ${views}:\n${paragraph}` : paragraph)),
+    closing.join('\n'),
+  ]
+    .filter((part) => part !== '')
+    .join('\n\n');
+}

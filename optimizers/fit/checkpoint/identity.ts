@@ -1,0 +1,88 @@
+import { PartwiseError } from '../../../core/base/errors.js';
+import { RELEASE } from '../../../core/base/release.js';
+import type { Variable } from '../../../core/compiler/language/node.js';
+import type { DenseMatrix } from '../../../core/numeric/matrix/dense.js';
+import { digestOf } from '../../../core/numeric/matrix/digest.js';
+import type { Machine } from '../../../core/runtime/machine.js';
+import { digestOfCalls, digestOfNodes, digestOfOptions, digestOfSteps } from '../digests.js';
+import type { Settings } from '../options.js';
+import type { Plan } from '../plan.js';
+import { version1Digest } from './version-1.js';
+
+/** What a checkpoint records of the fit that wrote it. */
+export interface Origin {
+  readonly release: string;
+  /** By description. A checkpoint with other facts belongs to another fit. */
+  readonly facts: Readonly<Record<string, string>>;
+  /** Digests of the problem, of which any one identifies it. */
+  readonly problem: readonly string[];
+  /** Digests of the options of `compile`, and of the steps that it derived. Version 1 of the format has neither. */
+  readonly options?: string;
+  readonly steps?: string;
+}
+
+export interface FitIdentity {
+  readonly origin: Origin;
+  /** Throws unless a checkpoint is of this fit. */
+  check(saved: Origin): void;
+}
+
+function refuseOther(difference: string): never {
+  const advice = 'To start afresh, delete it or name another path';
+  throw new PartwiseError('file', `it belongs to another fit, which differs in ${difference}. ${advice}.`);
+}
+
+function checkFacts(saved: Origin['facts'], present: Origin['facts']): void {
+  const odd = Object.keys({ ...present, ...saved }).find((name) => saved[name] !== present[name]);
+  if (odd === undefined) return;
+  const [there, here] = [saved[odd] ?? 'none', present[odd] ?? 'none'];
+  refuseOther(there.startsWith('#') || here.startsWith('#') ? odd : `${odd} (${there} there, ${here} here)`);
+}
+
+/** What decides the iterates of a plan. Its budget, its tolerance and its threads do not. */
+function factsOf(
+  { bindings, engine }: Machine,
+  { seed, init }: Settings,
+  given: ReadonlyMap<Variable, DenseMatrix>,
+): Origin['facts'] {
+  const { partition, sizes, leaves, matrices } = bindings;
+  const values = leaves.flatMap(({ kind, name }) => {
+    const matrix = matrices.get(name);
+    return matrix ? [[`the ${kind} ${name}`, kind === 'parameter' ? String(matrix.get(0, 0)) : digestOf(matrix)]] : [];
+  });
+  const starts = [...given].map(([{ name }, matrix]) => `${name}${digestOf(matrix)}`);
+  return {
+    'the number of ranks': String(partition?.group.size ?? 1),
+    ...Object.fromEntries([...sizes].map(([name, size]) => [`the dimension ${name}`, String(size)])),
+    ...(partition && { [`the ranks' shares of ${partition.along}`]: digestOf(partition.cuts.join()) }),
+    ...Object.fromEntries(values),
+    'the backend': engine.backend,
+    'the seed': String(seed),
+    'the start': typeof init === 'string' ? init : digestOf(starts.sort().join()),
+  };
+}
+
+export function identityOfFit(
+  plan: Plan,
+  machine: Machine,
+  settings: Settings,
+  given: ReadonlyMap<Variable, DenseMatrix>,
+): FitIdentity {
+  const { problem } = plan.schedule;
+  const origin = {
+    release: RELEASE,
+    facts: factsOf(machine, settings, given),
+    problem: [digestOfNodes(problem), ...digestOfCalls(problem)],
+    options: digestOfOptions(problem, plan.options),
+    steps: digestOfSteps(plan.schedule),
+  };
+  const check = (saved: Origin): void => {
+    const digests = saved.steps === undefined ? [version1Digest(problem)] : origin.problem;
+    if (!digests.some((digest) => saved.problem.includes(digest))) refuseOther('the objective or its constraints');
+    // In another release a model may ask for other solvers itself, which is no mistake of the user's.
+    if (saved.release === RELEASE && saved.options !== origin.options && saved.steps !== origin.steps)
+      refuseOther('the solvers or their order');
+    checkFacts(saved.facts, origin.facts);
+  };
+  return { origin, check };
+}

@@ -1,0 +1,130 @@
+import { minus, over, plus, remainder, root, squaredNorm, times } from '../../../core/compiler/algorithm/arithmetic.js';
+import { allOf, anyOf, holds, isFiniteValue, isSet, not } from '../../../core/compiler/algorithm/conditions.js';
+import {
+  assign,
+  BREAK,
+  type Code,
+  measure,
+  measured,
+  procedure,
+  remark,
+  repeat,
+  type Statement,
+  sequence,
+  usually,
+  when,
+} from '../../../core/compiler/algorithm/statements.js';
+import {
+  abs,
+  add,
+  constant,
+  entrywise,
+  inner,
+  multiply,
+  subtract,
+} from '../../../core/compiler/language/algebra/index.js';
+import type { Node, Slot } from '../../../core/compiler/language/node.js';
+import { clipToBounds } from '../projection.js';
+import type { ProximalMap } from '../proximal.js';
+import type { Block } from '../step.js';
+import { anchoring, scalarSlots, scratch, totalOf } from '../step.js';
+import { type ProximalStep, proximalStep } from './proximal-step.js';
+
+const INNER_STEPS = { quadratic: 20, general: 5 };
+/** Inner steps end when the squared length of one falls to this share of the first. */
+const INNER_TOLERANCE = 1e-3;
+/** A line search that misses by so few rounding errors says nothing about the curvature, and L would grow for good. */
+const SLACK = 8;
+/** On a nonconvex set, a relative gain below this calls for a step of up to 2^MOST_DOUBLINGS times the safe length. */
+const [STALLED, MOST_DOUBLINGS] = [1e-4, 7];
+
+/** Up to `steps` steps of FISTA (Beck and Teboulle, 2009), with gradient restarts (O'Donoghue and Candès, 2015). */
+function innerLoop({ variable, innerIterations }: Block, plain: ProximalStep, steps: Slot, most: number): Statement[] {
+  const [last, earlier] = [scratch('last', variable), scratch('earlier', variable)];
+  const [momentum, t, nextT] = scalarSlots(variable.name, 'momentum', 't', 'next t');
+  const [count, length, firstLength] = scalarSlots(variable.name, 'steps taken', 'squared move', 'first squared move');
+  const ahead = add(last, multiply(momentum, subtract(last, earlier)));
+  const pointsUphill = holds(inner(subtract(plain.point, variable), subtract(variable, last)), '>', 0);
+  const hasSettled = innerIterations === undefined && holds(length, '<=', times(INNER_TOLERANCE, firstLength));
+  const advance = [
+    assign(length, squaredNorm(subtract(variable, last))),
+    when(not(holds(firstLength, '>', 0)), assign(firstLength, length)),
+    when(anyOf(holds(count, '==', steps), hasSettled), BREAK),
+    when(
+      pointsUphill,
+      [assign(momentum, 0), assign(t, 1)],
+      [
+        assign(nextT, over(plus(1, root(plus(1, times(4, t, t)))), 2)),
+        assign(momentum, over(minus(t, 1), nextT)),
+        assign(t, nextT),
+      ],
+    ),
+    assign(earlier, last),
+    assign(last, variable),
+    // Any other loss may be undefined beyond the variable's bounds.
+    assign(variable, plain.quadraticValue ? ahead : clipToBounds(variable, ahead)),
+  ];
+  // A failed line search drops the momentum. If there was none, no further step will do better.
+  const retreat = [assign(variable, last), when(holds(t, '==', 1), BREAK), assign(t, 1)];
+  const { search } = plain;
+  const round = [
+    assign(count, plus(count, 1)),
+    plain.step,
+    search ? usually(isSet(search.accepted), advance, retreat) : advance,
+  ];
+  return sequence(
+    search && when(holds(steps, '==', 1), assign(search.slack, 1), assign(search.slack, SLACK)),
+    [assign(last, variable), assign(t, 1), assign(count, 0), assign(firstLength, 0)],
+    repeat(steps, round, Math.min(most, 1 + Math.ceil(most / 2))),
+  );
+}
+
+/**
+ * Lowers smooth + Σ nonsmooth by FISTA. Its momentum can raise the objective: one plain step then replaces the
+ * series, and is undone too if it fails.
+ */
+export function fista(block: Block, smooth: Node, nonsmooth: readonly Node[], prox: ProximalMap): Statement[] {
+  const { variable, innerIterations } = block;
+  const { name } = variable;
+  const start = scratch(`${name}₀`, variable);
+  const anchored = anchoring(variable, start);
+  const plain = proximalStep(variable, smooth, prox, anchored);
+  const objective = plain.quadraticValue ? add(plain.quadraticValue, ...nonsmooth.map(anchored)) : totalOf(block.terms);
+  const most = innerIterations ?? INNER_STEPS[plain.quadraticValue ? 'quadratic' : 'general'];
+  const [steps, doublings, safeCurvature] = scalarSlots(name, 'steps', 'doublings', 'safe L');
+  const [before, after] = [measured('before step', name), measured('after step', name)];
+  const [save, undo] = [assign(start, variable), assign(variable, start)];
+  const descend = procedure(`inner steps of ${name}`, innerLoop(block, plain, steps, most), measure(after, objective));
+  const hasRisen = not(holds(after.value, '<=', plus(before.value, before.error)));
+
+  // On a nonconvex set, short steps have fixed points that a longer one leaves. Its scale cycles through 2, 4, 8, ….
+  const tryLongStep = (): Code => [
+    measure(after, objective),
+    when(not(holds(minus(before.value, after.value), '>', times(STALLED, abs(after.value)))), [
+      save,
+      measure(before, objective),
+      assign(doublings, plus(remainder(doublings, MOST_DOUBLINGS), 1)),
+      plain.prepare,
+      assign(safeCurvature, plain.curvature),
+      assign(plain.curvature, over(safeCurvature, entrywise('power', constant(2), doublings))),
+      plain.unchecked,
+      assign(plain.curvature, safeCurvature),
+      assign(steps, most),
+      descend,
+      when(not(allOf(holds(after.value, '<=', minus(before.value, before.error)), isFiniteValue(after.value))), undo),
+    ]),
+  ];
+
+  const summary =
+    most === 1
+      ? 'one step from {} = {}'
+      : `${innerIterations ? '' : 'up to '}${most} steps, each from a point {} that carries {} on by its momentum; the momentum restarts where it points uphill`;
+  return sequence(
+    save,
+    measure(before, objective, 'deferred'),
+    [plain.prepare, assign(steps, most), descend],
+    when(hasRisen, [undo, plain.prepare, assign(steps, 1), descend, when(hasRisen, undo)]),
+    variable.constraints.some(({ traits }) => !traits.convex) && tryLongStep(),
+    remark(summary, plain.point, variable),
+  );
+}
