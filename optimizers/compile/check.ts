@@ -12,7 +12,7 @@ import { show } from '../../core/compiler/language/print/print.js';
 import { Problem, type Term } from '../../core/compiler/language/problem.js';
 import { type CompileOptions, compileOptionNames } from './options.js';
 
-/** An atom that needs a nonnegative argument cannot take one that a signed variable moves. */
+/** An atom that needs a nonnegative argument cannot take one that depends on a signed variable. */
 function signFaults({ name, node }: Term): PartwiseError[] {
   return requirementsIn(node)
     .flatMap((requirement) => {

@@ -17,7 +17,7 @@ const merits: Record<SolverName, string> = {
   hals: 'the block is a quadratic with bounds, whose rows share one Gram matrix',
   multiplicative: 'the loss is a divergence with a proved rule, which follows its uneven curvature',
   gradient: 'the block is smooth up to one proximal map, and no faster solver takes it',
-  admm: 'the block has non-smooth parts that no single proximal map covers',
+  admm: 'the block has nonsmooth parts that no single proximal map covers',
 };
 
 /** A step, and why the compiler chose its solver if it did. */

@@ -23,17 +23,19 @@ const signs: Record<string, string> = {
 const wordsAsLatex = (words: string): string =>
   words
     .split(/([^\x20-\x7e])/u)
-    .filter((piece) => piece !== '')
-    .map((piece) => (/^[\x20-\x7e]+$/.test(piece) ? latexText(piece) : `{${signs[piece] ?? latex.name(piece)}}`))
+    .filter((segment) => segment !== '')
+    .map((segment) =>
+      /^[\x20-\x7e]+$/.test(segment) ? latexText(segment) : `{${signs[segment] ?? latex.name(segment)}}`,
+    )
     .join('');
 
 /** TeX breaks no line within a formula, so words go on in a further row after this many letters. */
 const LINE_LENGTH = 105;
 
-function rowAsLatex({ pieces }: Row, indent: string): string {
+function rowAsLatex({ segments }: Row, indent: string): string {
   const lines: string[][] = [[]];
   let length = 0;
-  for (const { formula, words = '' } of pieces) {
+  for (const { formula, words = '' } of segments) {
     let run = '';
     for (const word of words.match(/\s*\S+\s*|\s+/g) ?? []) {
       if (length > 0 && length + word.length > LINE_LENGTH) {
@@ -59,7 +61,7 @@ export function explainAsLatex(schedule: Schedule, isComplete = false): string {
     views > 1 ? `& \\text{for } v = 1, \\dots, ${views}: \\\\\n${paragraph}` : paragraph,
   );
   const closing = (isComplete ? [...notes, ...warningsOf(schedule)] : []).map((words) =>
-    rowAsLatex({ kind: 'remark', pieces: [{ words }] }, ''),
+    rowAsLatex({ kind: 'remark', segments: [{ words }] }, ''),
   );
   const parts = [latexRows(schedule.problem.toLatex()).join(' \\\\\n'), ...steps, closing.join(' \\\\\n')].filter(
     (part) => part !== '',

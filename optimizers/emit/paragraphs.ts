@@ -86,7 +86,7 @@ function chooseNames(schedule: Schedule, shown: readonly Node[]): Map<Node, stri
 /** One line of an explanation, as formulas and words in turn. */
 export interface Row {
   readonly kind: 'rule' | 'remark';
-  readonly pieces: readonly { readonly formula?: string; readonly words?: string }[];
+  readonly segments: readonly { readonly formula?: string; readonly words?: string }[];
 }
 
 function rowsOf(lines: readonly Line[], printer: Printer, defined: Set<Node>): Row[] {
@@ -96,12 +96,14 @@ function rowsOf(lines: readonly Line[], printer: Printer, defined: Set<Node>): R
     if (line.kind === 'assign')
       return {
         kind: 'rule',
-        pieces: [{ formula: `${formula(line.target)} ${notation.latex ? '\\leftarrow' : '←'} ${formula(line.shown)}` }],
+        segments: [
+          { formula: `${formula(line.target)} ${notation.latex ? '\\leftarrow' : '←'} ${formula(line.shown)}` },
+        ],
       };
-    const pieces = line.text
+    const segments = line.text
       .split('{}')
       .flatMap((words, index) => (index > 0 ? [{ formula: formula(line.nodes[index - 1]) }, { words }] : [{ words }]));
-    return { kind: line.isRule ? 'rule' : 'remark', pieces };
+    return { kind: line.isRule ? 'rule' : 'remark', segments };
   });
   const named = descendants(lines.flatMap(nodesOf), shownBelow).filter(
     (node) => node.kind !== 'state' && printer.aliases?.has(node) && !defined.has(node),
@@ -111,13 +113,13 @@ function rowsOf(lines: readonly Line[], printer: Printer, defined: Set<Node>): R
     (node) => `${formula(node)} = ${node.kind === 'frozen' ? formula(node.args[0]) : print(node, { notation })}`,
   );
   for (const { text: definition } of foldViews(definitions, notation.latex))
-    rows.push({ kind: 'remark', pieces: [{ words: 'where ' }, { formula: definition }] });
+    rows.push({ kind: 'remark', segments: [{ words: 'where ' }, { formula: definition }] });
   return rows;
 }
 
 function guaranteeRows({ solver, guarantee, reason, why }: Choice): Row[] {
   const sentences = [`${solver}, ${promises[guarantee]}: ${reason}`, ...(why ? [`chosen because ${why}`] : [])];
-  return sentences.map((words) => ({ kind: 'remark', pieces: [{ words }] }));
+  return sentences.map((words) => ({ kind: 'remark', segments: [{ words }] }));
 }
 
 /** The paragraphs of an explanation: one for each step, then the notes. */

@@ -8,8 +8,8 @@ export const warningsOf = ({ warnings }: Schedule): string[] => warnings.map((wa
 
 export function explainAsText(schedule: Schedule, footer: readonly string[], sizeOf?: SizeOf): string {
   const { rules, notes } = paragraphs(schedule, text, sizeOf);
-  const line = ({ kind, pieces }: Row): string =>
-    `${kind === 'rule' ? '' : '    '}${pieces.map(({ formula, words }) => formula ?? words).join('')}`;
+  const line = ({ kind, segments }: Row): string =>
+    `${kind === 'rule' ? '' : '    '}${segments.map(({ formula, words }) => formula ?? words).join('')}`;
   const closing = [...notes, ...footer, ...warningsOf(schedule)];
   return [
     String(schedule.problem),

@@ -14,15 +14,15 @@ export function fixedMatrices(machine: Machine, variable: Variable): DenseMatrix
   );
 }
 
-/** Do the variable's constraints tie together cells that lie on different ranks? */
+/** Do the variable's constraints tie together cells that lie on different processes? */
 export const spansRanks = (variable: Variable, { partition }: Bindings): boolean =>
   partition !== undefined && constraintsAcross(variable, partition.along).length > 0;
 
-/** The nearest feasible value of a variable. On ranks it is the rank's part of it, while the numbers are of the whole. */
+/** The nearest feasible value of a variable. Under MPI it is this process's part of it, while the numbers are of the whole. */
 export interface Nearest {
   readonly projected: DenseMatrix;
   /** The largest change of a cell. */
-  readonly moved: number;
+  readonly distance: number;
   /** The largest cell. */
   readonly size: number;
   readonly misses: readonly [Constraint, number][];
@@ -39,7 +39,7 @@ export function nearestFeasible(machine: Machine, variable: Variable, matrix: De
   const misses = isEmpty ? [] : violationsOf(variable.constraints, projected, fixed);
   return {
     projected: across?.own(projected, variable.dims) ?? projected,
-    moved: bindings.largest(distanceBetween(point, projected)),
+    distance: bindings.largest(distanceBetween(point, projected)),
     size: bindings.largest(largestMagnitude(projected)),
     misses: variable.constraints.map((constraint, at) => [constraint, bindings.largest(misses[at]?.[1] ?? 0)]),
   };

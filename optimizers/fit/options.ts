@@ -91,7 +91,7 @@ export function readFitOptions(options: FitOptions): Settings {
   };
 }
 
-/** Has the signal ended the fit, here or on any other rank? All ranks ask together. */
+/** Has the signal ended the fit, here or on any other process? All processes ask together. */
 export function isAborted({ signal, shard }: FitOptions): boolean {
   const aborted = signal?.aborted ?? false;
   return shard?.communicator.group.any(aborted) ?? aborted;

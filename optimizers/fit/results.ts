@@ -31,15 +31,15 @@ export function makeFeasible(schedule: Schedule, machine: Machine, factors: Fact
   return schedule.problem.variables.flatMap((variable) => {
     if (variable.constraints.every(({ name }) => name === 'nonnegative')) return [];
     const matrix = factors[variable.name];
-    const { projected, moved, size, misses } = nearestFeasible(machine, variable, matrix);
+    const { projected, distance, size, misses } = nearestFeasible(machine, variable, matrix);
     matrix.data.set(projected.data);
-    if (moved > 4 * machine.epsilon * size) machine.set(variable, projected);
+    if (distance > 4 * machine.epsilon * size) machine.set(variable, projected);
     const relaxed =
-      stepsOf(schedule).some((step) => step.variable === variable && step.relaxes) && moved > EQUAL * size;
+      stepsOf(schedule).some((step) => step.variable === variable && step.relaxes) && distance > EQUAL * size;
     return [
       ...(relaxed
         ? [
-            `${variable.name} was projected on its constraints at the end, which moved a cell by ${moved.toPrecision(3)}. To keep it as the rule left it, state the constraint with subjectTo.`,
+            `${variable.name} was projected on its constraints at the end, which moved a cell by ${distance.toPrecision(3)}. To keep it as the rule left it, state the constraint with subjectTo.`,
           ]
         : []),
       ...misses

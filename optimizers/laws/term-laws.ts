@@ -16,7 +16,7 @@ import { depends, descendants, type Node, type Variable } from '../../core/compi
 import type { DenseMatrix } from '../../core/numeric/matrix/dense.js';
 import { largestMagnitude } from '../../core/numeric/matrix/matrix.js';
 import type { Machine } from '../../core/runtime/machine.js';
-import { movingMonomials } from '../solvers/multiplicative/exponent.js';
+import { dependentMonomials } from '../solvers/multiplicative/exponent.js';
 import {
   type Breach,
   digits,
@@ -62,7 +62,10 @@ function slopeBreach(subject: Subject, claim: () => DenseMatrix): Breach {
 
 function splitBreach(subject: Subject): Breach {
   const { term, variable, machine } = subject;
-  const { positive, negative } = splitGradient(movingMonomials(reweight(term, variable, 'signed'), variable), variable);
+  const { positive, negative } = splitGradient(
+    dependentMonomials(reweight(term, variable, 'signed'), variable),
+    variable,
+  );
   let least = 0;
   const breach = slopeBreach(subject, () => {
     const [plus, minus] = [positive, negative].map((side) => machine.matrix(side));

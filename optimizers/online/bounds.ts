@@ -26,8 +26,8 @@ import {
 } from '../../core/compiler/language/node.js';
 import type { Term } from '../../core/compiler/language/problem.js';
 import { proximalStep } from '../solvers/gradient/proximal-step.js';
-import { movingMonomials, proveExponent } from '../solvers/multiplicative/exponent.js';
-import { withFiniteSlopes } from '../solvers/multiplicative/update.js';
+import { dependentMonomials, proveExponent } from '../solvers/multiplicative/exponent.js';
+import { withFiniteDerivatives } from '../solvers/multiplicative/update.js';
 import { project } from '../solvers/projection.js';
 import { totalOf } from '../solvers/step.js';
 import type { Division } from './division.js';
@@ -41,8 +41,8 @@ export interface Statistic {
 }
 
 /**
- * What stands in for past rows when a shared variable moves: a function that touches their terms where they were read,
- * and lies above them. It is linear in its statistics, so those of many blocks add up (Mairal, 2013).
+ * A majorizer of past rows' terms in one shared variable, tight where they were read. It is linear in its statistics, so
+ * those of many blocks add up (Mairal, 2013).
  */
 export interface Bound {
   readonly variable: Variable;
@@ -56,7 +56,7 @@ export interface Bound {
 
 /** The order up to which a side of the Hessian is kept whole. */
 const LARGEST_GRAM = 512;
-/** A kink |e| is rounded within this share of the mean |e|, since a bound that touches it at zero holds everything still. */
+/** |e| is smoothed within this share of the mean |e|, since a majorizer that is tight at e = 0 has infinite curvature. */
 const ROUNDED = 0.2;
 
 function statistic(role: string, { name }: Variable, value: Node, traits: Partial<DataTraits> = {}): Statistic {
@@ -114,7 +114,7 @@ function quadraticBound(
     nonnegative: true,
   });
   const linear = statistic(
-    'slope',
+    'linear part',
     variable,
     add(
       form.linear,
@@ -148,12 +148,12 @@ function powerBound(terms: readonly Term[], variable: Variable, damping: number)
   const { highest, lowest } = proof.powers;
   if (highest <= lowest && Number.isFinite(highest - lowest)) return undefined;
   const { positive, negative } = splitGradients(
-    signed.flatMap(({ node }) => algebra.scalarSummands(node)).map((summand) => movingMonomials(summand, variable)),
+    signed.flatMap(({ node }) => algebra.scalarSummands(node)).map((summand) => dependentMonomials(summand, variable)),
     variable,
   );
-  const part = (role: string, slope: Node, exponent: number, sign: number) => {
-    if (isZero(slope)) return [];
-    const value = algebra.entrywise('multiply', withFiniteSlopes(slope), power(variable, 1 - exponent));
+  const part = (role: string, derivative: Node, exponent: number, sign: number) => {
+    if (isZero(derivative)) return [];
+    const value = algebra.entrywise('multiply', withFiniteDerivatives(derivative), power(variable, 1 - exponent));
     const own = statistic(role, variable, value, { nonnegative: true });
     const curve = exponent === 0 ? algebra.entrywise('log', variable) : scale(1 / exponent, power(variable, exponent));
     return [{ own, node: scale(sign, inner(own.leaf, curve)) }];
@@ -173,10 +173,10 @@ function gradientBound(terms: readonly Term[], variable: Variable, damping: numb
   const curvature = statistic('curvature', variable, scale(2 * damping, plain.curvature), {
     nonnegative: true,
   });
-  const slope = statistic('slope', variable, subtract(multiply(curvature.value, variable), plain.gradient));
+  const derivative = statistic('linear part', variable, subtract(multiply(curvature.value, variable), plain.gradient));
   const parts = [
     { own: curvature, node: scale(0.5, multiply(curvature.leaf, algebra.total(square(variable)))) },
-    { own: slope, node: scale(-1, inner(slope.leaf, variable)) },
+    { own: derivative, node: scale(-1, inner(derivative.leaf, variable)) },
   ];
   const prepare = sequence(
     assign(plain.point, variable),
@@ -196,13 +196,14 @@ export function boundsOf({ rowTerms, sharedVariables }: Division, sizeOf: (dimen
     const damping = Math.max(...own.map(({ node }) => sharedVariables.filter((other) => depends(node, other)).length));
     const terms = own.map((term) => smoothedAbsolutes(term, variable));
     const bound = quadraticBound(terms, variable, damping, sizeOf);
-    const rough = bound
+    const nonsmoothTerm = bound
       ? undefined
       : terms.find(({ node }) => isNonsmooth(reweight(node, variable, 'steep'), variable));
-    if (!rough) return [bound ?? powerBound(terms, variable, damping) ?? gradientBound(terms, variable, damping)];
+    if (!nonsmoothTerm)
+      return [bound ?? powerBound(terms, variable, damping) ?? gradientBound(terms, variable, damping)];
     throw new PartwiseError(
       'unsupported',
-      `The term ${rough.name} is not differentiable in ${variable.name}, and is no weighted sum of norms, so a stream has no bound to keep for past rows. Give its atom a gradient or a majorizer, or fit all rows at once.`,
+      `The term ${nonsmoothTerm.name} is not differentiable in ${variable.name}, and is no weighted sum of norms, so a stream has no bound to keep for past rows. Give its atom a gradient or a majorizer, or fit all rows at once.`,
     );
   });
 }

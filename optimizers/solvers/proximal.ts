@@ -22,10 +22,10 @@ import type { Term } from '../../core/compiler/language/problem.js';
 import { clipToBounds, project } from './projection.js';
 import type { Block, Refusal } from './step.js';
 
-export type NamedNonsmoothTerm = NonsmoothTerm & { readonly term: string };
+export type NamedNonsmoothTerm = NonsmoothTerm & { readonly name: string };
 export type ProximalMap = (point: Node, step: Node) => Node;
 
-/** A block as smooth terms plus kinks. Concave functions with a steep point are replaced by their tangents. */
+/** A block as smooth plus nonsmooth terms. A concave function with an infinite derivative is majorized by its tangent (IRLS). */
 export function separate(
   { variable, terms }: Block,
   takes?: (term: NonsmoothTerm) => boolean,
@@ -42,47 +42,47 @@ export function separate(
       });
     }
     if (depends(rest, variable)) smooth.push({ name, node: rest });
-    nonsmooth.push(...parts.nonsmooth.map((term) => ({ ...term, term: name })));
+    nonsmooth.push(...parts.nonsmooth.map((term) => ({ ...term, name })));
   }
   return right({ smooth, nonsmooth });
 }
 
-/** The kink's argument as factor · W + offset, where W may be transposed. */
+/** The term's argument as factor · W + offset, where W may be transposed. */
 function affineView(
   term: NonsmoothTerm,
   variable: Variable,
-): { factor: Node; offset: Node; turn: (node: Node) => Node } | undefined {
-  const moving = summandsOf(term.argument).filter((summand) => depends(summand, variable));
-  if (moving.length !== 1) return undefined;
+): { factor: Node; offset: Node; orient: (node: Node) => Node } | undefined {
+  const dependent = summandsOf(term.argument).filter((summand) => depends(summand, variable));
+  if (dependent.length !== 1) return undefined;
   const offset = addAll(
-    summandsOf(term.argument).filter((summand) => summand !== moving[0]),
+    summandsOf(term.argument).filter((summand) => summand !== dependent[0]),
     term.argument.dims,
   );
   if (isScalar(variable))
-    return moving[0] === variable ? { factor: constant(1), offset, turn: (node) => node } : undefined;
-  const [body, factor] = [bodyOf(moving[0]), scaleOf(moving[0])];
+    return dependent[0] === variable ? { factor: constant(1), offset, orient: (node) => node } : undefined;
+  const [body, factor] = [bodyOf(dependent[0]), scaleOf(dependent[0])];
   if (termOf(factor).scalars.length > 0 || (body !== variable && body !== transpose(variable))) return undefined;
-  return { factor, offset, turn: body === variable ? (node) => node : transpose };
+  return { factor, offset, orient: body === variable ? (node) => node : transpose };
 }
 
-/** Does the kink act on the variable itself, up to a factor and a shift? */
+/** Does the term act on the variable itself, up to a factor and a shift? */
 export const actsDirectly = (term: NonsmoothTerm, variable: Variable): boolean =>
   affineView(term, variable) !== undefined;
 
 /** The prox of g(c W + B) is (prox of c² g at c V + B, minus B) / c. */
 function throughArgument(term: NonsmoothTerm, variable: Variable): ProximalMap {
-  const { factor, offset, turn } = affineView(term, variable) as NonNullable<ReturnType<typeof affineView>>;
+  const { factor, offset, orient } = affineView(term, variable) as NonNullable<ReturnType<typeof affineView>>;
   return (point, step) => {
     const inner = term.prox(
-      add(multiply(factor, turn(point)), offset),
-      multiply(square(factor), sameDims(step.dims, variable.dims) ? turn(step) : step),
+      add(multiply(factor, orient(point)), offset),
+      multiply(square(factor), sameDims(step.dims, variable.dims) ? orient(step) : step),
     );
-    return turn(divide(subtract(inner, offset), factor));
+    return orient(divide(subtract(inner, offset), factor));
   };
 }
 
 /**
- * The proximal map of some kinks and the variable's constraints together, where it is a composition of theirs:
+ * The proximal map of some nonsmooth terms and the variable's constraints together, where it is a composition of theirs:
  * soft thresholds come first, then bounds, and last one shrinkage of groups.
  */
 export function proximalMap(
@@ -93,8 +93,8 @@ export function proximalMap(
   const indirect = nonsmooth.find((term) => !actsDirectly(term, variable));
   if (indirect)
     return left({
-      term: indirect.term,
-      rule: `it is a non-smooth function of more than ${variable.name} itself, which has no proximal map`,
+      term: indirect.name,
+      rule: `it is a nonsmooth function of more than ${variable.name} itself, which has no proximal map`,
     });
   const [cells, others] = [
     nonsmooth.filter(({ reach }) => reach === 'cell'),
@@ -113,8 +113,8 @@ export function proximalMap(
     variable.constraints.filter(couplesCells).every(({ traits }) => traits.followsThreshold);
   if (!composes || (variable.constraints.some(couplesCells) && !follows)) {
     return left({
-      term: nonsmooth[nonsmooth.length - 1].term,
-      rule: `it has no joint proximal map with the other non-smooth terms and constraints of ${variable.name}`,
+      term: nonsmooth[nonsmooth.length - 1].name,
+      rule: `it has no joint proximal map with the other nonsmooth terms and constraints of ${variable.name}`,
     });
   }
   return right((point, step) => {

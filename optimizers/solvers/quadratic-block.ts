@@ -25,7 +25,7 @@ import { descendants, isIdentity, type Node, type Variable } from '../../core/co
 import type { Term } from '../../core/compiler/language/problem.js';
 import { type Block, type Refusal, totalOf } from './step.js';
 
-/** A block that is a quadratic, or lies under one that touches it. */
+/** A block that is a quadratic, or is majorized by one (IRLS). */
 export interface QuadraticBlock extends QuadraticForm {
   readonly convex: boolean;
   readonly reweighted: boolean;
@@ -49,16 +49,16 @@ export function asQuadratic(terms: readonly Term[], variable: Variable): Either<
 /** A quadratic block seen by rows, or by columns through its transpose. */
 export interface Orientation {
   /** The identity, or the transpose. */
-  turn(node: Node): Node;
+  orient(node: Node): Node;
   readonly dims: readonly [string, string];
   twoSided(term: HessianTerm): TwoSidedProduct | undefined;
 }
 
 export function orientations({ dims }: Variable): [Orientation, Orientation] {
   return [
-    { turn: (node) => node, dims, twoSided: (term) => term.twoSided },
+    { orient: (node) => node, dims, twoSided: (term) => term.twoSided },
     {
-      turn: transpose,
+      orient: transpose,
       dims: transposedDims(dims),
       twoSided: ({ twoSided }) =>
         twoSided && { weight: twoSided.weight, left: transpose(twoSided.right), right: transpose(twoSided.left) },
@@ -74,14 +74,14 @@ export function isFormable(side: Node, { ranks }: Block): boolean {
   return !isIdentity(side) && !chainOf(side).every(isGraphLike);
 }
 
-/** Σ weight · right over some pieces. */
+/** Σ weight · right over some two-sided products. */
 export const rightSum = (products: readonly TwoSidedProduct[], dimension: string): Node =>
   addAll(
     products.map(({ weight, right: side }) => multiply(weight, side)),
     [dimension, dimension],
   );
 
-/** The same block divided by the leading coefficient of one piece, as a person would cancel the 2 of a square. */
+/** The same block divided by the leading coefficient of one Hessian term, as a person would cancel the 2 of a square. */
 export function cancelled(form: QuadraticBlock, variable: Variable): QuadraticBlock & { readonly divisor: number } {
   const leading = form.hessian.find(({ cellwise }) => !cellwise) ?? form.hessian[0];
   const divisor = leading ? leadingCoefficient(leading.monomial) : 1;

@@ -39,7 +39,7 @@ export interface Block {
   readonly automatic: boolean;
   /** The block is a step of ADMM: it holds a penalty, and an iterative solve may stop early. */
   readonly inexact?: boolean;
-  /** Whether the iteration is extrapolated: surely, surely not, or if its steps turn out to allow that. */
+  /** The option of `compile`. Under `false` the iteration is not extrapolated. */
   readonly acceleration?: boolean | 'auto';
   /** An equality asks for orthonormal columns or rows. */
   readonly orthogonal?: boolean;

@@ -17,7 +17,7 @@ function absoluteRowSums(node: Node, variable: Node): Node {
   return isMultilinear(node) || node.kind === 'add' ? rebuild(node, each(node.args)) : abs(node);
 }
 
-/** Cell by cell, a diagonal that is at least the symmetric operator Σ pieces (Gershgorin's bound). */
+/** Cell by cell, a diagonal that majorizes the sum of these Hessian terms (Gershgorin's bound). */
 export function diagonalBound(hessian: readonly HessianTerm[], variable: Node): Node {
   return addAll(
     hessian.map(({ monomial }) => absoluteRowSums(monomial, variable)),

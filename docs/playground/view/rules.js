@@ -39,9 +39,9 @@ export function wrapRules() {
 }
 
 /** Formulas that follow each other are typeset as one, which spaces the signs between them. */
-function joined(pieces) {
+function joined(segments) {
   const result = [];
-  for (const { formula, words } of pieces) {
+  for (const { formula, words } of segments) {
     if (formula && result.at(-1)?.formula) result.at(-1).formula += ` ${formula}`;
     else if (formula || words) result.push({ formula, words });
   }
@@ -49,11 +49,11 @@ function joined(pieces) {
 }
 
 function stepOf(rows, { variable, solver, guarantee }) {
-  const lines = rows.map(({ kind, pieces }) =>
+  const lines = rows.map(({ kind, segments }) =>
     element(
       'p',
       { className: kind },
-      joined(pieces).map(({ formula, words }) =>
+      joined(segments).map(({ formula, words }) =>
         // The heading has the solver and the guarantee already.
         formula ? typeset(formula, kind === 'rule') : words?.replace(new RegExp(`^${solver}, [^:]*: `), ''),
       ),

@@ -45,8 +45,8 @@ export const storeAt = (path: string, identity: FitIdentity): CheckpointStore =>
 });
 
 /**
- * A file for each rank. A new snapshot waits beside the old one until all ranks have written theirs, so whenever the job
- * dies, there is an iteration that every rank still has.
+ * A file for each process. A new snapshot waits beside the old one until all processes have written theirs, so whenever the job
+ * dies, there is an iteration that every process still has.
  */
 export function storeOnProcesses(stem: string, identity: FitIdentity, group: Group): CheckpointStore {
   const path = `${stem}.rank-${group.rank}`;
@@ -58,10 +58,13 @@ export function storeOnProcesses(stem: string, identity: FitIdentity, group: Gro
     load: async () => {
       const found = [await read(path, identity), await read(next, identity)];
       const all = group.gatherJson(found.map((snapshot) => (snapshot ? iterationsIn(snapshot) : -1)));
-      const complete = Math.max(...all[0].filter((iteration) => all.every((held) => held.includes(iteration))), -1);
+      const complete = Math.max(
+        ...all[0].filter((iteration) => all.every((iterations) => iterations.includes(iteration))),
+        -1,
+      );
       if (complete < 0 && all.every(([settled]) => settled < 0)) return undefined;
       if (complete < 0) {
-        const latest = all.map((held) => Math.max(...held));
+        const latest = all.map((iterations) => Math.max(...iterations));
         const [behind, ahead] = [Math.min(...latest), Math.max(...latest)].map((count) => latest.indexOf(count));
         const lack = latest[behind] < 0 ? 'is missing' : `is of iteration ${latest[behind]}`;
         throw new PartwiseError(

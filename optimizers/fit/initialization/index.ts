@@ -99,9 +99,9 @@ function feasible(variable: Variable, matrix: DenseMatrix, machine: Machine): [D
   const [low, high] = entryBounds(variable.constraints);
   const isSimple = !variable.constraints.some(couplesCells) && fixedCellsOf(variable).length === 0;
   if (isSimple && !bindings.anywhere(firstOutside(matrix.data, low, high) >= 0)) return [matrix, false];
-  const { projected, moved, size, misses } = nearestFeasible(machine, variable, matrix);
+  const { projected, distance, size, misses } = nearestFeasible(machine, variable, matrix);
   const [constraint, miss] = misses.find(([, amount]) => !(amount <= FEASIBLE * size)) ?? [];
-  if (!constraint) return [projected, moved > FEASIBLE * size];
+  if (!constraint) return [projected, distance > FEASIBLE * size];
   const shape = variable.dims.map((dimension) => bindings.sizeOf(dimension)).join(' × ');
   const seen = `No ${shape} value of ${variable.name} was found that meets ${variable.constraints.join(' and ')}`;
   throw new PartwiseError(

@@ -8,10 +8,10 @@ import { type Action, type PenaltySchedule, totalOf } from '../step.js';
 import { isAffine, isConvex } from './convexity.js';
 import { type Coupling, couple } from './coupling.js';
 
-/** A problem rewritten so that no equality and no kink couples its blocks any more. */
+/** A problem rewritten so that no equality and no nonsmooth term couples its blocks any more. */
 export interface Splitting {
   readonly terms: readonly Term[];
-  /** The variables that stand for the arguments of kinks. */
+  /** The splitting variables Z. */
   readonly variables: readonly Variable[];
   /** For each coupled variable, the term or equality that couples it. */
   readonly coupled: ReadonlyMap<Node, string>;
@@ -20,8 +20,8 @@ export interface Splitting {
 }
 
 /**
- * Alternating steps stall where a kink or an equality ties blocks together. So each such kink g(e) becomes g(Z) with
- * e = Z, and every equality enters an augmented Lagrangian, whose blocks the other solvers then take.
+ * Block coordinate descent stalls where a nonsmooth term or an equality ties blocks together. So each such term g(e) becomes
+ * g(Z) with e = Z, and every equality enters an augmented Lagrangian. The other solvers then lower that block by block.
  */
 export function splitAcrossBlocks(
   original: readonly Term[],
@@ -32,7 +32,7 @@ export function splitAcrossBlocks(
 ): Splitting {
   const coupled = new Map<Node, string>();
   const found: { coupling: Coupling; reference: Node; sides: Node[] }[] = [];
-  const stands: [Variable, Node][] = [];
+  const splittingVariables: [Variable, Node][] = [];
   const isConvexProblem = (): boolean => {
     const variables = [
       ...new Set(
@@ -68,10 +68,10 @@ export function splitAcrossBlocks(
       ({ argument, reach }) => argument.variables.size > 1 && (reach !== 'group' || splitsNorms(argument)),
     );
     const values = nonsmooth.map((part) => {
-      const stand = freeVariable(freshName('Z'), part.argument.dims);
-      stands.push([stand, part.argument]);
-      link(term.name, stand.name, [part.argument, stand], part.value(part.argument));
-      return part.value(stand);
+      const splitting = freeVariable(freshName('Z'), part.argument.dims);
+      splittingVariables.push([splitting, part.argument]);
+      link(term.name, splitting.name, [part.argument, splitting], part.value(part.argument));
+      return part.value(splitting);
     });
     return nonsmooth.length > 0 ? { name: term.name, node: add(rest, ...values) } : term;
   });
@@ -86,7 +86,7 @@ export function splitAcrossBlocks(
   const couplings = found.map(({ coupling }) => coupling);
   const ascent: Action = {
     setup: sequence(
-      stands.map(([stand, argument]) => assign(stand, argument)),
+      splittingVariables.map(([splitting, argument]) => assign(splitting, argument)),
       found.map(({ coupling, reference }) => coupling.setup(reference)),
     ),
     body: sequence(
@@ -104,7 +104,7 @@ export function splitAcrossBlocks(
   };
   return {
     terms: [...terms, ...couplings.map(({ term }) => term)],
-    variables: stands.map(([stand]) => stand),
+    variables: splittingVariables.map(([splitting]) => splitting),
     coupled,
     ascent,
   };

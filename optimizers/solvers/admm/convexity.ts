@@ -13,9 +13,9 @@ export const isAffine = (node: Node, variables: readonly Node[]): boolean =>
 
 /** Are the terms known to be convex in these variables together: norms and squares of affine expressions? */
 export function isConvex(terms: readonly Term[], variables: readonly Node[]): boolean {
-  const moves = (node: Node): boolean => variables.some((variable) => depends(node, variable));
+  const isDependent = (node: Node): boolean => variables.some((variable) => depends(node, variable));
   return terms.every(({ node }) => {
-    const { rest, nonsmooth } = separateNonsmooth(node, moves);
+    const { rest, nonsmooth } = separateNonsmooth(node, isDependent);
     const isSquareOfAffine = (summand: Node): boolean =>
       descendants([summand]).every((at) => at.kind !== 'power' || isAffine(at.args[0], variables));
     const isConvexSummand = (summand: Node): boolean =>

@@ -74,7 +74,7 @@ export function couple(
   const [size, multiplierSize] = [squaredNorm(before), squaredNorm(multiplier)];
   const fallback = (share: number): Node[] =>
     traits.acrossBlocks ? summands.slice(0, 1).map((summand) => times(share, squaredNorm(summand))) : [];
-  const moved = largestOf(squaredNorm(subtract(trailing, before)), ...movement.movements);
+  const squaredChange = largestOf(squaredNorm(subtract(trailing, before)), ...movement.movements);
 
   return {
     term: { name, node: scale(0.5, multiply(penalty, squaredNorm(add(difference, multiplier)))) },
@@ -90,7 +90,7 @@ export function couple(
       rule(multiplier, add(multiplier, gap), add(multiplier, difference)),
       movement.measure,
       assign(primalResidual, root(over(squaredNorm(gap), largestOf(size, multiplierSize, ...fallback(1e-4))))),
-      assign(dualResidual, root(over(moved, largestOf(multiplierSize, times(1e-4, size), ...fallback(1e-6))))),
+      assign(dualResidual, root(over(squaredChange, largestOf(multiplierSize, times(1e-4, size), ...fallback(1e-6))))),
       remember,
     ],
     penaltyUpdate: [

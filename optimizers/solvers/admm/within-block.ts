@@ -43,7 +43,7 @@ import type { Coupling } from './coupling.js';
 import { couple } from './coupling.js';
 
 const MOST_INNER_ITERATIONS = 10;
-/** Inner iterations end when both relative residuals are below this (Huang, Sidiropoulos and Liavas, 2016). */
+/** Inner iterations end when both relative residuals are below this. */
 const INNER_TOLERANCE = 0.02;
 
 /** The mean of the Hessian's diagonal, which is the penalty that AO-ADMM starts from. */
@@ -95,8 +95,8 @@ function rounds(
 }
 
 /**
- * AO-ADMM. A free copy takes the smooth terms, the variable keeps its constraints and what else one proximal map
- * covers, and each further kink gets a variable of its own for its argument.
+ * AO-ADMM (Huang, Sidiropoulos and Liavas, 2016) for min f(W) + g(W) + Σ hᵢ(eᵢ(W)), where f is smooth, and g is the constraints
+ * with whatever else one proximal map covers. It solves min f(W̃) + g(W) + Σ hᵢ(Zᵢ) subject to W̃ = W and Zᵢ = eᵢ(W̃).
  */
 export const withinBlock: Solver = (block) => {
   const { variable } = block;
@@ -111,7 +111,7 @@ export const withinBlock: Solver = (block) => {
   if (!needsCopy && split.length === 0)
     return left({
       term: block.terms[0].name,
-      rule: `${variable.name} has no constraint and no non-smooth term, so there is nothing to split`,
+      rule: `${variable.name} has no constraint and no nonsmooth term, so there is nothing to split`,
     });
   const hasDomain = variable.nonnegative && degreeIn(totalOf(smooth), variable) === Infinity;
   const name = `${variable.name}̃`.normalize();
@@ -123,23 +123,27 @@ export const withinBlock: Solver = (block) => {
   const anchor = scratch(`${variable.name}₀`, variable);
   const anchored = anchoring(variable, anchor);
   const onCopy = (node: Node): Node => replace(anchored(node), variable, copy);
-  const stands = split.map((term, index) =>
+  const splittingVariables = split.map((term, index) =>
     freeVariable(`Z_${variable.name}${split.length > 1 ? index + 1 : ''}`, term.argument.dims),
   );
   const convex =
     variable.constraints.every((constraint) => constraint.traits.convex) && isConvex(block.terms, [variable]);
   const traits = { convex, schedule: block.penalty };
   const couplings = [
-    ...split.map((term, index) => couple(term.term, stands[index].name, onCopy(term.argument), stands[index], traits)),
+    ...split.map((term, index) =>
+      couple(term.name, splittingVariables[index].name, onCopy(term.argument), splittingVariables[index], traits),
+    ),
     ...(needsCopy ? [couple(`${name} = ${variable.name}`, name, copy, variable, traits)] : []),
   ];
   const terms = [
     ...smooth.map((term) => ({ ...term, node: onCopy(term.node) })),
-    ...kept.map((term) => ({ name: term.term, node: anchored(term.value(term.argument)) })),
-    ...split.map((term, index) => ({ name: term.term, node: anchored(term.value(stands[index])) })),
+    ...kept.map((term) => ({ name: term.name, node: anchored(term.value(term.argument)) })),
+    ...split.map((term, index) => ({ name: term.name, node: anchored(term.value(splittingVariables[index])) })),
     ...couplings.map(({ term }) => term),
   ];
-  const derived = [copy, ...stands, ...(needsCopy ? [variable] : [])].map((target) => subStep(block, target, terms));
+  const derived = [copy, ...splittingVariables, ...(needsCopy ? [variable] : [])].map((target) =>
+    subStep(block, target, terms),
+  );
   const refused = derived.find(isLeft);
   if (refused) return refused;
   const steps = derived.filter(isRight).map((step) => step.right);
@@ -148,13 +152,13 @@ export const withinBlock: Solver = (block) => {
     hessian.length > 0 ? multiply(meanCurvature(hessian, variable), total(square(variable))) : totalOf(block.terms);
   const freezeWeights = assign(anchor, variable);
   const sides = [
-    ...split.flatMap((term, index) => [stands[index], onCopy(term.argument)]),
+    ...split.flatMap((term, index) => [splittingVariables[index], onCopy(term.argument)]),
     ...(needsCopy ? [copy, variable] : []),
   ];
   return right<never, Step>({
     setup: sequence(
       [freezeWeights, assign(copy, variable)],
-      split.map((term, index) => assign(stands[index], term.argument)),
+      split.map((term, index) => assign(splittingVariables[index], term.argument)),
       couplings.map(({ setup }) => setup(reference)),
       steps.map(({ setup }) => setup),
     ),

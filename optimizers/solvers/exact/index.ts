@@ -28,7 +28,7 @@ import { minimumOnSimplex } from './simplex-weights.js';
 /** The order above which a dense factorization gives way to conjugate gradients. */
 const LARGEST_FACTORIZATION = 2000;
 
-/** ½ s ⊙ W² − b ⊙ W plus the kinks is minimised by one proximal map at b/s, if s is constant on what the map ties together. */
+/** ½ s ⊙ W² − b ⊙ W plus the nonsmooth terms is minimised by one proximal map at b/s, if s is constant on what the map ties together. */
 function bareProx(
   block: Block,
   form: QuadraticBlock,
@@ -113,7 +113,7 @@ export const exact: Solver = (block) => {
   if (isLeft(whole)) return whole;
   if (nonsmooth.length > 0 && whole === quadratic)
     return left({
-      term: nonsmooth[0].term,
+      term: nonsmooth[0].name,
       rule: `it is not differentiable in ${variable.name}, and the rest of the block couples its cells`,
     });
   const form = cancelled(whole.right, variable);

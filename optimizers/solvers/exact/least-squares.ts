@@ -53,18 +53,18 @@ export interface ClosedForm {
 function withoutMetric(
   block: Block,
   { hessian, linear }: QuadraticForm,
-  { twoSided, turn, dims }: Orientation,
+  { twoSided, orient, dims }: Orientation,
 ): ClosedForm | undefined {
   const products = hessian.map((term) => twoSided(term) as TwoSidedProduct);
   const [{ left, right }] = products;
   if (isIdentity(right) || !isFormable(left, block) || products.some((other) => other.left !== left)) return undefined;
-  const heads = summandsOf(turn(linear)).map((summand) => chainOf(bodyOf(summand)).slice(0, -chainOf(right).length));
+  const heads = summandsOf(orient(linear)).map((summand) => chainOf(bodyOf(summand)).slice(0, -chainOf(right).length));
   const target = heads
     .flatMap((head) => (head.at(-1)?.dims[1] === dims[1] ? [matmul(...head)] : []))
     .find((C) =>
       isZero(
         subtract(
-          turn(linear),
+          orient(linear),
           addAll(
             products.map((term) => multiply(term.weight, matmul(C, term.right))),
             dims,
@@ -72,7 +72,7 @@ function withoutMetric(
         ),
       ),
     );
-  return target && { value: turn(matmul(invert(left), target)), factorized: [dims[0]] };
+  return target && { value: orient(matmul(invert(left), target)), factorized: [dims[0]] };
 }
 
 /** The minimiser of a free convex quadratic, where its Hessian has a structure that can be inverted side by side. */
@@ -84,15 +84,16 @@ export function leastSquares(block: Block, form: QuadraticForm): ClosedForm | un
     .map((orientation) => withoutMetric(block, form, orientation))
     .find((closed) => closed);
   if (unweighted) return unweighted;
-  for (const { twoSided, turn, dims } of [byRows, byColumns]) {
+  for (const { twoSided, orient, dims } of [byRows, byColumns]) {
     const products = hessian.map((term) => twoSided(term) as TwoSidedProduct);
     const { left } = products[0];
     if (products.some((other) => other.left !== left) || !products.some(({ right }) => isFormable(right, block)))
       continue;
-    const solved = matmul(turn(linear), invert(rightSum(products, dims[1])));
-    if (isIdentity(left)) return { value: turn(solved), factorized: [dims[1]] };
-    if (left.kind === 'diag') return { value: turn(entrywise('divide', solved, left.args[0])), factorized: [dims[1]] };
-    if (isFormable(left, block)) return { value: turn(matmul(invert(left), solved)), factorized: dims };
+    const solved = matmul(orient(linear), invert(rightSum(products, dims[1])));
+    if (isIdentity(left)) return { value: orient(solved), factorized: [dims[1]] };
+    if (left.kind === 'diag')
+      return { value: orient(entrywise('divide', solved, left.args[0])), factorized: [dims[1]] };
+    if (isFormable(left, block)) return { value: orient(matmul(invert(left), solved)), factorized: dims };
   }
   const products = hessian.map(({ twoSided }) => twoSided as TwoSidedProduct);
   const [rights, lefts] = [

@@ -49,13 +49,13 @@ export function orthonormalStep(block: Block): { value: Node; reason: string } |
   const { variable } = block;
   const objective = openFormulas(reweight(totalOf(block.terms), variable, 'all'));
   if (degreeIn(objective, variable) > 4) return undefined;
-  const { turn, twoSided, dims } = orientations(variable)[isWide(block) ? 1 : 0];
-  const P = turn(variable);
-  const slope = addAll(
-    monomialsOf(gradient(objective, variable), variable).map((monomial) => cancelling(P)(turn(monomial))),
+  const { orient, twoSided, dims } = orientations(variable)[isWide(block) ? 1 : 0];
+  const P = orient(variable);
+  const derivative = addAll(
+    monomialsOf(gradient(objective, variable), variable).map((monomial) => cancelling(P)(orient(monomial))),
     dims,
   );
-  const form = affineForm(tangential(summandsOf(slope), P).map(turn), variable);
+  const form = affineForm(tangential(summandsOf(derivative), P).map(orient), variable);
   if (!form) return undefined;
   if (form.hessian.length === 0)
     return {
@@ -66,7 +66,7 @@ export function orthonormalStep(block: Block): { value: Node; reason: string } |
   if (!isZero(form.linear) || products.some((term) => !term || !isIdentity(term.right))) return undefined;
   const matrix = addAll((products as TwoSidedProduct[]).map(({ weight, left }) => multiply(weight, left)));
   return {
-    value: turn(call(routines.smallestEigenvectors(), dims, [matrix, P])),
+    value: orient(call(routines.smallestEigenvectors(), dims, [matrix, P])),
     reason: 'the eigenvectors are the exact minimum of the block',
   };
 }

@@ -41,7 +41,11 @@ import {
 import type { Block, Solver } from '../step.js';
 import { extrapolate, repeated } from '../step.js';
 
-/** The part of the Hessian that a sweep takes exactly, or nearly so: row i has the curvature weightsᵢ · gram. */
+// The gradient of a quadratic block is Σ Aⱼ W Bⱼ − C. HALS needs the rows of W to be independent problems that share a
+// Gram matrix G: ½ w (G + diag(s)) wᵀ − b wᵀ. Terms W Bⱼ give G, entrywise terms give s, and terms that couple rows, such as
+// L W for a graph, are majorized by a diagonal. For ‖X − W H‖² + λ‖W‖², G = H Hᵀ, s = λ and b is a row of X Hᵀ.
+
+/** The Hessian terms that give the Gram matrix: row i has the Hessian weightsᵢ · gram. */
 interface MainPart {
   readonly orientation: Orientation;
   readonly hessian: readonly HessianTerm[];
@@ -77,6 +81,7 @@ function mainPart(block: Block, form: QuadraticBlock, orientation: Orientation):
   };
 }
 
+/** Sweeps run along rows or columns. Best is an exact Gram matrix, and then a small one. */
 function chooseMainPart(block: Block, form: QuadraticBlock): MainPart | undefined {
   const merit = (part: MainPart): number =>
     (part.bounded ? 0 : 2) + (block.ranks.has(part.orientation.dims[1]) ? 1 : 0);
@@ -96,10 +101,11 @@ function sweepUpdate(block: Block, form: QuadraticBlock, main: MainPart | undefi
     rest.filter((term) => term.cellwise?.nonnegative),
     rest.filter((term) => !term.cellwise?.nonnegative),
   ];
-  const { turn } = main?.orientation ?? orientations(variable)[0];
-  // What the sweep does not take exactly is bounded by a diagonal S: R(V) becomes R(W) + S ⊙ (V − W).
+  const { orient } = main?.orientation ?? orientations(variable)[0];
+  // A diagonal S majorizes the coupling terms R: in the gradient at V, R(V) becomes R(W) + S ⊙ (V − W).
   const bounds = [diagonalBound(coupled, variable)];
-  if (main && !form.convex) bounds.push(turn(transpose(scale(2, positivePart(scale(-1, diagonalOf(main.gram)))))));
+  // In a nonconvex block a diagonal entry of G can be negative. Twice its size makes each coordinate's problem convex.
+  if (main && !form.convex) bounds.push(orient(transpose(scale(2, positivePart(scale(-1, diagonalOf(main.gram)))))));
   const bound = compactSum(bounds);
   const diagonal = compactSum([...cellwise.map((term) => term.cellwise as Node), bound]);
   const linear = add(
@@ -109,13 +115,14 @@ function sweepUpdate(block: Block, form: QuadraticBlock, main: MainPart | undefi
   );
   if (!main) return clipToBounds(variable, entrywise('divide', linear, maximum(diagonal, TINY)));
   const { gram, weights, bounded } = main;
+  // Dividing row i's problem by weightsᵢ leaves its minimum, and gives all rows the same G.
   const floor = weights && maximum(weights, add(multiply(NEGLIGIBLE, largest(weights)), TINY));
   const perRow = (node: Node): Node =>
     floor && !isZero(node) ? entrywise('divide', node, floored(weights, floor)) : node;
-  const target = bounded ? add(perRow(turn(linear)), matmul(turn(variable), gram)) : perRow(turn(linear));
+  const target = bounded ? add(perRow(orient(linear)), matmul(orient(variable), gram)) : perRow(orient(linear));
   const [lower, upper] = entryBounds(variable.constraints);
-  const args = [turn(variable), gram, addAll([target], turn(variable).dims), perRow(turn(diagonal)), threshold];
-  return turn(make({ kind: 'sweep', lower, upper, sweeps: block.innerIterations }, args[0].dims, args));
+  const args = [orient(variable), gram, addAll([target], orient(variable).dims), perRow(orient(diagonal)), threshold];
+  return orient(make({ kind: 'sweep', lower, upper, sweeps: block.innerIterations }, args[0].dims, args));
 }
 
 const floored = abbreviation('floored', ([, floor]) => floor);

@@ -8,7 +8,7 @@ import { showExponent } from '../../../core/compiler/language/print/notation.js'
 import type { Term } from '../../../core/compiler/language/problem.js';
 
 /** The monomials of a term that hold the variable. */
-export const movingMonomials = (node: Node, variable: Node): Node[] =>
+export const dependentMonomials = (node: Node, variable: Node): Node[] =>
   monomialsOf(openFormulas(node), variable).filter((monomial) => depends(monomial, variable));
 
 /** −tr(WᵀMW) is concave for a semidefinite M, so its tangent bounds it, and its power is 1 instead of 0. */
@@ -26,7 +26,7 @@ const hideIdentities = rewriter((node) =>
 );
 
 function powersOfTerm(node: Node, variable: Node): Powers | undefined {
-  const all = movingMonomials(hideIdentities(openFormulas(node)), variable).map((monomial) =>
+  const all = dependentMonomials(hideIdentities(openFormulas(node)), variable).map((monomial) =>
     isDeclaredConcave(monomial, variable) ? { highest: -Infinity, lowest: 1 } : powersOf(monomial, variable),
   );
   return all.every((powers) => powers !== undefined) ? mergePowers(all) : undefined;

@@ -12,10 +12,10 @@ import { descendants, isZero, type Node } from '../../../core/compiler/language/
 import { showExponent } from '../../../core/compiler/language/print/notation.js';
 import { project } from '../projection.js';
 import { type Block, extrapolate, isWide, type Refusal, repeated, type Solver, type Step } from '../step.js';
-import { movingMonomials, type Proof, proveExponent } from './exponent.js';
+import { dependentMonomials, type Proof, proveExponent } from './exponent.js';
 import { guarded } from './guard.js';
 import { newtonTrial } from './newton.js';
-import { keptPositive, plainUpdate, tidy, withFiniteSlopes } from './update.js';
+import { keptPositive, plainUpdate, tidy, withFiniteDerivatives } from './update.js';
 
 function checkVariable({ variable }: Block): Refusal | undefined {
   if (!variable.nonnegative)
@@ -101,10 +101,10 @@ export const multiplicative: Solver = (block) => {
       rule: `it is not differentiable in ${variable.name}, so these steps would stall where it is not`,
     });
   const split = splitGradients(
-    terms.flatMap(({ node }) => scalarSummands(node)).map((summand) => movingMonomials(summand, variable)),
+    terms.flatMap(({ node }) => scalarSummands(node)).map((summand) => dependentMonomials(summand, variable)),
     variable,
   );
-  const sides = { positive: withFiniteSlopes(split.positive), negative: withFiniteSlopes(split.negative) };
+  const sides = { positive: withFiniteDerivatives(split.positive), negative: withFiniteDerivatives(split.negative) };
   const proof = proveExponent(terms, variable);
   if (block.automatic && 'obstacle' in proof) return left(SLOWER);
   const isEmpty = isZero(sides.negative) || (isZero(sides.positive) && !coupling?.orthonormal);

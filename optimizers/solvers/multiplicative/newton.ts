@@ -1,5 +1,6 @@
 // A second-order step for a divergence from Y = W B. Row i has the Hessian B diag(f″(yᵢ)) Bᵀ, which is too costly to form.
-// But Y is close to a product of row and column sizes, so the rows' Hessians are close to multiples of one Gram matrix.
+// But Y is close to an outer product of row and column sizes, so row i's Hessian is close to G / rᵢ for one Gram matrix G.
+// rᵢ is chosen so that the two agree along wᵢ itself. Coordinate descent then minimizes the damped quadratic model.
 import { remark, rule, type Statement } from '../../../core/compiler/algorithm/statements.js';
 import type { Sides } from '../../../core/compiler/derive/split.js';
 import { abbreviation } from '../../../core/compiler/language/abbreviation.js';
@@ -54,8 +55,8 @@ function modelsIn(node: Node, rows: Node, variable: Node): Model[] {
   const bases = descendants([node]).flatMap((at) => (at.kind === 'power' && depends(at, variable) ? at.args : []));
   const bare = bases.map(untransposed).map((base) => (base.kind === 'atom' ? base.args[0] : base));
   return [...bare, ...bare.map(transpose)].flatMap((whole) => {
-    const [moving, ...others] = summandsOf(whole).filter((summand) => depends(summand, variable));
-    const [first, ...rest] = chainOf(bodyOf(moving));
+    const [dependent, ...others] = summandsOf(whole).filter((summand) => depends(summand, variable));
+    const [first, ...rest] = chainOf(bodyOf(dependent));
     const isLinear = first === rows && others.length === 0 && rest.every((factor) => !depends(factor, variable));
     return isLinear && rest.length > 0 && whole.dims[1] !== '1' ? [{ whole, basis: matmul(...rest) }] : [];
   });
@@ -71,10 +72,10 @@ function trialByRows(
   block: Block,
   sides: Sides,
   exponent: number,
-  turn: (node: Node) => Node,
+  orient: (node: Node) => Node,
 ): Statement[] | undefined {
   const { variable } = block;
-  const [W, positive, negative] = [variable, sides.positive, sides.negative].map(turn);
+  const [W, positive, negative] = [variable, sides.positive, sides.negative].map(orient);
   const parts = [positive, negative].flatMap((side, index) =>
     summandsOf(side).map((node) => ({
       node,
@@ -83,14 +84,14 @@ function trialByRows(
       models: modelsIn(node, W, variable),
     })),
   );
-  const pulls = parts.filter(({ sign, models }) => sign < 0 && models.length > 0);
-  const pushes = parts.filter(({ sign, models }) => sign > 0 && models.length > 0);
-  if (pulls.length === 0 || !block.ranks.has(W.dims[1]) || parts.some((part) => Number.isNaN(part.growth)))
+  const negativeParts = parts.filter(({ sign, models }) => sign < 0 && models.length > 0);
+  const positiveParts = parts.filter(({ sign, models }) => sign > 0 && models.length > 0);
+  if (negativeParts.length === 0 || !block.ranks.has(W.dims[1]) || parts.some((part) => Number.isNaN(part.growth)))
     return undefined;
 
-  // f″(y) ∼ y^(p − 1), where ∇⁺ grows like tᵖ. The slope of ∇⁺ − ∇⁻ along w is the spread of their growths times ⟨∇⁻, w⟩.
-  const shares = pulls.map(({ node, growth: lower, models: [{ whole, basis }] }) => {
-    const upper = pushes.find(({ models }) => models[0].whole === whole)?.growth ?? 0;
+  // f″(y) ∼ y^(p − 1), where ∇⁺ grows like tᵖ. Where ∇⁻ grows like tᑫ, the curvature along w is (p − q) ⟨∇⁻, w⟩ near a minimum.
+  const shares = negativeParts.map(({ node, growth: lower, models: [{ whole, basis }] }) => {
+    const upper = positiveParts.find(({ models }) => models[0].whole === whole)?.growth ?? 0;
     const sizes = atLeast(inRange(rowSums(transpose(whole))), constant(SMALLEST_COLUMN));
     return {
       gram: matmul(basis, diag(power(sizes, upper - 1)), transpose(basis)),
@@ -120,9 +121,14 @@ function trialByRows(
   const damped = (node: Node): Node => entrywise('multiply', r, node);
   const [P, N] = [frozen('P', positive), frozen('N', negative)];
   const diagonal = add(others, multiply(DAMPING, scale(1 / exponent, P)));
-  const slope = multiply(add(constant(2), scale(2, DAMPING)), subtract(P, N));
+  const scaledGradient = multiply(add(constant(2), scale(2, DAMPING)), subtract(P, N));
   // In U = 2 W_new − W the bound W_new ≥ W/2, which keeps Y positive, is U ≥ 0.
-  const args = [W, G, add(matmul(W, G), damped(subtract(diagonal, slope))), entrywise('divide', damped(diagonal), W)];
+  const args = [
+    W,
+    G,
+    add(matmul(W, G), damped(subtract(diagonal, scaledGradient))),
+    entrywise('divide', damped(diagonal), W),
+  ];
   const swept = make({ kind: 'sweep', lower: 0, upper: Infinity }, W.dims, [...args, constant(0)]);
   return [
     remark(
@@ -131,12 +137,12 @@ function trialByRows(
     ),
     rule(G, inRange(addAll(weighted))),
     rule(r, entrywise('divide', along(G), curvature)),
-    rule(variable, finishUpdate(variable, turn(scale(0.5, add(W, swept))))),
+    rule(variable, finishUpdate(variable, orient(scale(0.5, add(W, swept))))),
   ];
 }
 
 /** A damped Newton step, for a block whose gradient holds a power of a product with the variable at one end. */
 export const newtonTrial = (block: Block, sides: Sides, exponent: number): Statement[] | undefined =>
   orientations(block.variable)
-    .map(({ turn }) => trialByRows(block, sides, exponent, turn))
+    .map(({ orient }) => trialByRows(block, sides, exponent, orient))
     .find((trial) => trial !== undefined);

@@ -44,8 +44,8 @@ const finite = abbreviation(undefined, ([, negative, positive]) =>
 
 const offZero = abbreviation(undefined, ([base]) => maximum(base, TINY));
 
-/** A root is finite at zero but its slope is not, and ∞ · 0 in a matrix product would be NaN. */
-export const withFiniteSlopes = rewriter((node) => {
+/** A root is finite at zero but its derivative is not, and ∞ · 0 in a matrix product would be NaN. */
+export const withFiniteDerivatives = rewriter((node) => {
   if (node.kind === 'frozen') return node;
   return node.kind === 'power' && node.exponent < 0 && node.exponent > -1 && node.variables.size > 0
     ? power(offZero(node.args[0]), node.exponent)
@@ -62,12 +62,12 @@ export function plainUpdate(variable: Variable, { positive, negative }: Sides, e
   const parts = descendants([positive, negative], (node) => (node.kind === 'frozen' ? [] : node.args)).filter(
     (node) => node.kind === 'entrywise' && node.operation === 'maximum',
   );
-  const hasMovingParts = parts.some((node) => depends(node, variable));
+  const splitsVariableSigns = parts.some((node) => depends(node, variable));
   const ratio =
-    parts.length > 0 && !hasMovingParts
+    parts.length > 0 && !splitsVariableSigns
       ? finite(entrywise('divide', negative, positive), negative, positive)
       : entrywise('divide', negative, positive);
-  const base = hasMovingParts ? limited(ratio) : ratio;
+  const base = splitsVariableSigns ? limited(ratio) : ratio;
   const factor = typeof exponent === 'number' ? power(base, exponent) : entrywise('power', base, exponent);
   return finishUpdate(variable, entrywise('multiply', variable, factor));
 }
@@ -75,7 +75,7 @@ export function plainUpdate(variable: Variable, { positive, negative }: Sides, e
 export const finishUpdate = (variable: Variable, next: Node): Node =>
   fixCells(variable, clipToBounds(variable, keptNormal(next, variable)));
 
-/** The share of the largest entry under which a growing entry is hurried along. */
+/** The share of the largest entry under which an entry counts as dormant. */
 const DORMANT = 1e-4;
 
 /**

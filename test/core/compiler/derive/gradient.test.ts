@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { gradient } from '../../../../core/compiler/derive/gradient.js';
 import { reweight } from '../../../../core/compiler/derive/reweight.js';
 import { splitGradient } from '../../../../core/compiler/derive/split.js';
-import { movingMonomials } from '../../../../optimizers/solvers/multiplicative/exponent.js';
+import { dependentMonomials } from '../../../../optimizers/solvers/multiplicative/exponent.js';
 import { EXPAND_ALL, onMachine } from '../../../support/machines.js';
 import { generator, randomValues, valuesFor } from '../../../support/random-objectives.js';
 import { forSeeds } from '../../../support/seeds.js';
@@ -45,7 +45,7 @@ test('a reweighted bound has the gradient of the objective where it touches', ()
 
 test('both halves of a split are nonnegative and differ by the gradient', () =>
   forEachBlock(80, ({ node, variable, rowsOf, expectSlope }) => {
-    const sides = splitGradient(movingMonomials(reweight(node, variable, 'signed'), variable), variable);
+    const sides = splitGradient(dependentMonomials(reweight(node, variable, 'signed'), variable), variable);
     const [positive, negative] = [sides.positive, sides.negative].map(rowsOf);
     expect(Math.min(...positive.flat(), ...negative.flat())).toBeGreaterThanOrEqual(0);
     expectSlope(zip(positive, negative, (a, b) => a - b));

@@ -102,6 +102,7 @@ describe('a checkpoint is refused by name, and left as it is,', async () => {
   it.each<[RegExp, p.Plan, p.Values, p.FitOptions]>([
     [/differs in the objective/, p.compile(p.minimize(p.sumSquares(residual))), {}, {}],
     [/differs in the solvers/, p.compile(ridged, { solver: 'gradient' }), {}, {}],
+    [/differs in the solvers/, p.compile(ridged, { acceleration: false }), {}, {}],
     [/differs in the data X/, plan, { X: nudged }, {}],
     [/the parameter lambda \(0.1 there, 2 here\)/, plan, { lambda: 2 }, {}],
     [/the dimension k \(3 there, 4 here\)/, plan, { k: 4 }, {}],
@@ -122,13 +123,47 @@ describe('a checkpoint is refused by name, and left as it is,', async () => {
   });
 
   it('where it is of a later version, or lacks a variable', async () => {
-    const format = { name: 'Partwise checkpoint', version: 1, advice: '' };
+    const format = { name: 'Partwise checkpoint', version: 2, advice: '' };
     const content = await decodeArchive(format, bytes);
-    await refuses(await encodeArchive({ ...format, version: 2 }, content), /version 2 .* Update Partwise/);
+    await refuses(await encodeArchive({ ...format, version: 3 }, content), /version 3 .* Update Partwise/);
     await refuses(
       await encodeArchive(format, { ...content, variables: {} }),
       /no 14 × 3 value of W|no 3 × 9 value of H/,
     );
+  });
+});
+
+describe('what identifies a checkpoint', () => {
+  const format = { name: 'Partwise checkpoint', version: 2, advice: '' };
+  const written = async (of: p.Plan, changes = {}): Promise<string> => {
+    const checkpoint = freshPath();
+    await of.fit(values, { ...budget, maxIterations: 5, checkpoint });
+    const content = await decodeArchive(format, readFileSync(checkpoint));
+    writeFileSync(checkpoint, await encodeArchive(format, { ...content, ...changes }));
+    return checkpoint;
+  };
+
+  it('lets another release with the same steps resume exactly, even if its normal form differs', async () => {
+    const { problem } = await decodeArchive(format, readFileSync(await written(plan)));
+    const checkpoint = await written(plan, { release: '0.1.9', problem: ['#other', problem[1]] });
+    expect({ ...(await plan.fit(values, { ...budget, checkpoint })) }).toEqual({ ...(await plan.fit(values, budget)) });
+  });
+
+  it('lets other steps go on from the factors, and warns', async () => {
+    const checkpoint = await written(p.compile(ridged, { solver: 'admm' }), { release: '0.1.9' });
+    const { fit, first } = await resumed(plan, { ...budget, checkpoint });
+    expect([first, fit.history.length]).toEqual([6, 13]);
+    expect(fit.warnings.join()).toMatch(/Partwise 0.1.9 with other steps.*iteration 5/);
+    expect((await plan.fit(values, { ...budget, checkpoint })).warnings.join()).not.toMatch(/other steps/);
+  });
+
+  it('tells apart the settings of atoms and of constraints', async () => {
+    const variant = (threshold: number, most: number) =>
+      p.compile(p.minimize(p.huber(X.minus(W.matmul(p.variable('H', ['k', 'm'], p.box(0, most)))), threshold)));
+    const checkpoint = await written(variant(1, 2));
+    for (const other of [variant(1.0000001, 2), variant(1, 2.0000001)])
+      await expect(other.fit(values, { checkpoint })).rejects.toThrow(/differs in the objective/);
+    expect((await resumed(variant(1, 2), { ...budget, checkpoint })).first).toBe(6);
   });
 });
 
