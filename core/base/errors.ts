@@ -26,3 +26,9 @@ export class PartwiseError extends Error {
     this.code = code;
   }
 }
+
+/** The message names a row of some data. A caller that has selected or reordered the rows knows that its number is off. */
+export class RowError extends PartwiseError {}
+
+/** A matrix that is needed was not given at all. */
+export class MissingValueError extends PartwiseError {}

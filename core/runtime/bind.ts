@@ -1,5 +1,5 @@
 import { checkInteger, checkNumber, describeValue, suggest } from '../base/checks.js';
-import { PartwiseError } from '../base/errors.js';
+import { MissingValueError, PartwiseError } from '../base/errors.js';
 import { axes, namesIn, showDims, sizeFrom, UNIT } from '../compiler/language/dimensions.js';
 import { descendants, isDynamicGraph, isScalar, type Leaf, type Node } from '../compiler/language/node.js';
 import { show } from '../compiler/language/print/print.js';
@@ -113,7 +113,7 @@ export interface BindRequest {
   readonly variables: ReadonlyMap<Leaf, Matrix>;
   /** Names that need not be used. */
   readonly spare?: 'allowed';
-  /** A rank's parts of the data that has a dimension, already checked. `values` holds that dimension's whole size. */
+  /** A process's parts of the data that has a dimension, already checked. `values` holds that dimension's whole size. */
   readonly shards?: { readonly along: string; readonly parts: ReadonlyMap<Leaf, Matrix> };
 }
 
@@ -127,7 +127,7 @@ function readLeaf(leaf: Leaf, given: unknown): Matrix {
   }
   const value = given ?? (leaf.kind === 'data' ? leaf.value : undefined);
   if (value === undefined)
-    throw new PartwiseError(
+    throw new MissingValueError(
       'name',
       `No value is given for the data ${leaf.name} (${showDims(leaf.dims)}). Add ${leaf.name} to the values.`,
     );

@@ -12,9 +12,16 @@ import type { Partition } from './parallel/mpi/partition.js';
 const zeroMissing = (value: number): number => (Number.isNaN(value) ? 0 : value);
 const markObserved = (value: number): number => (Number.isNaN(value) ? 0 : 1);
 
+/** Ones in the cells (i, i + offset). */
+export function shiftMatrix(rows: number, columns: number, offset: number): SparseMatrix {
+  const i = Array.from({ length: rows }, (_, row) => row).filter((row) => row + offset >= 0 && row + offset < columns);
+  const j = i.map((row) => row + offset);
+  return SparseMatrix.fromTriplets(rows, columns, i, j, new Float64Array(i.length).fill(1));
+}
+
 /** The checked values of a problem's data, parameters and dimensions. */
 export class Bindings implements Extent {
-  /** On MPI ranks, how a dimension is divided. Matrices are then this rank's part, while sizes are those of the whole. */
+  /** Under MPI, how a dimension is divided. Matrices are then this process's part, while sizes are those of the whole. */
   declare readonly partition?: Partition;
   private readonly derived = new Map<Node, Matrix>();
   private readonly sparseCopies = new Map<string, SparseMatrix>();
@@ -31,7 +38,7 @@ export class Bindings implements Extent {
   }
 
   entriesOf(name: string): number | undefined {
-    const matrix = this.held(name);
+    const matrix = this.stored(name);
     return matrix instanceof SparseMatrix ? matrix.values.length : undefined;
   }
 
@@ -45,7 +52,7 @@ export class Bindings implements Extent {
       .find((names) => names);
   }
 
-  private held(name: string): Matrix | undefined {
+  private stored(name: string): Matrix | undefined {
     return this.sparseCopies.get(name) ?? this.matrices.get(name);
   }
 
@@ -60,12 +67,12 @@ export class Bindings implements Extent {
     return magnitudeOf(this.matrices.get(name) as Matrix);
   }
 
-  /** Does a condition hold here, or on any other rank? */
+  /** Does a condition hold here, or on any other process? */
   anywhere(condition: boolean): boolean {
     return this.partition?.group.any(condition) ?? condition;
   }
 
-  /** The largest of the ranks' values. */
+  /** The largest of the processes' values. */
   largest(value: number): number {
     return this.partition?.group.largest(value) ?? value;
   }
@@ -92,21 +99,9 @@ export class Bindings implements Extent {
 
   protected derive(node: Node): Matrix {
     if (node.kind === 'transpose') return this.constant(node.args[0]).transpose();
-    if (node.kind === 'shift') {
-      const [rows, columns] = node.dims.map((dimension) => this.sizeOf(dimension));
-      const i = Array.from({ length: rows }, (_, row) => row).filter(
-        (row) => row + node.offset >= 0 && row + node.offset < columns,
-      );
-      return SparseMatrix.fromTriplets(
-        rows,
-        columns,
-        i,
-        i.map((row) => row + node.offset),
-        i.map(() => 1),
-      );
-    }
+    if (node.kind === 'shift') return shiftMatrix(this.sizeOf(node.dims[0]), this.sizeOf(node.dims[1]), node.offset);
     const leaf = (node.kind === 'observed' ? node.args[0] : node) as Leaf;
-    const matrix = this.held(leaf.name) as Matrix;
+    const matrix = this.stored(leaf.name) as Matrix;
     if (leaf.kind !== 'data' || !leaf.traits.missing) return matrix;
     const change = node.kind === 'observed' ? markObserved : zeroMissing;
     return matrix instanceof SparseMatrix

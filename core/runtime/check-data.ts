@@ -1,4 +1,4 @@
-import { PartwiseError } from '../base/errors.js';
+import { PartwiseError, RowError } from '../base/errors.js';
 import type { NodeOf } from '../compiler/language/node.js';
 import { extremeEigen } from '../numeric/linalg/index.js';
 import { describeStored, type Matrix, storedValues } from '../numeric/matrix/matrix.js';
@@ -26,28 +26,30 @@ function checkCells({ name, traits }: NodeOf<'data'>, matrix: Matrix): void {
     } else if (!(traits.missing && Number.isNaN(value))) {
       const cell = `${describeStored(name, matrix, position)} (counting from 0)`;
       if (Number.isNaN(value))
-        throw new PartwiseError(
+        throw new RowError(
           'value',
           `${cell}. Replace it, or declare the data with { missing: true } to take NaN as unobserved.`,
         );
       if (!Number.isFinite(value))
-        throw new PartwiseError('value', `${cell}, but must be finite. Replace or remove that cell.`);
+        throw new RowError('value', `${cell}, but must be finite. Replace or remove that cell.`);
       const advice = traits.graph
         ? 'A graph has no negative weights; declare signed weights with data(…, { symmetric: true })'
         : 'Clip negative cells to 0, shift the data, or use a model for signed data';
-      throw new PartwiseError('value', `${cell}, but is declared nonnegative. ${advice}.`);
+      throw new RowError('value', `${cell}, but is declared nonnegative. ${advice}.`);
     }
   }
   magnitudes.set(matrix, Math.max(-low, high));
 }
 
-function checkSymmetry({ name, traits }: NodeOf<'data'>, matrix: Matrix): void {
-  const tolerance = ROUNDING * magnitudeOf(matrix);
-  const compare = (value: number, i: number, j: number): number => {
-    const mirrored = matrix.get(j, i);
-    if (Math.abs(value - mirrored) <= tolerance || (Number.isNaN(value) && Number.isNaN(mirrored))) return value;
-    const seen = `it has ${value} at row ${i}, column ${j} and ${mirrored} at row ${j}, column ${i}`;
-    throw new PartwiseError(
+/** A shard has the rows from `start` on, and gives the same rows of the transpose as `mirror`. */
+export function checkSymmetry(leaf: NodeOf<'data'>, matrix: Matrix, scale: number, mirror?: Matrix, start = 0): void {
+  const { name, traits } = leaf;
+  const compare = (value: number, row: number, j: number): number => {
+    const mirrored = mirror ? mirror.get(row, j) : matrix.get(j, row);
+    if (Math.abs(value - mirrored) <= ROUNDING * scale || Object.is(value, mirrored)) return value;
+    const [whole, i] = [mirror ? 'the whole of it' : 'it', start + row];
+    const seen = `${whole} has ${value} at row ${i}, column ${j} and ${mirrored} at row ${j}, column ${i}`;
+    throw new RowError(
       'value',
       `${traits.graph ? `The graph ${name}` : name} must be symmetric, but ${seen}. Use (${name} + ${name}ᵀ)/2.`,
     );
@@ -70,6 +72,6 @@ function checkSemidefinite(name: string, matrix: Matrix): void {
 /** Holds a matrix to what its declaration promises. */
 export function checkData(leaf: NodeOf<'data'>, matrix: Matrix): void {
   checkCells(leaf, matrix);
-  if (leaf.traits.symmetric) checkSymmetry(leaf, matrix);
+  if (leaf.traits.symmetric) checkSymmetry(leaf, matrix, magnitudeOf(matrix));
   if (leaf.traits.semidefinite && !leaf.traits.missing) checkSemidefinite(leaf.name, matrix);
 }

@@ -1,5 +1,5 @@
 import { checkOptions } from '../base/checks.js';
-import { PartwiseError } from '../base/errors.js';
+import { MissingValueError, PartwiseError } from '../base/errors.js';
 import { type Expression, type Operand, toExpression } from '../compiler/language/expression.js';
 import { isScalar, type Leaf, type Variable } from '../compiler/language/node.js';
 import { show } from '../compiler/language/print/print.js';
@@ -49,7 +49,7 @@ export async function evaluate<R extends string = '1', C extends string = '1'>(
   const variables = new Map<Leaf, DenseMatrix>();
   for (const leaf of leaves.filter((candidate) => candidate.kind === 'variable')) {
     if (values?.[leaf.name] === undefined)
-      throw new PartwiseError(
+      throw new MissingValueError(
         'name',
         `No value is given for the variable ${leaf.name}. Add it to the values, for example from fit.factors.`,
       );

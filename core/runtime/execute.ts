@@ -8,7 +8,7 @@ import {
 } from '../numeric/kernels/operations.js';
 import { DenseMatrix, transposeInto } from '../numeric/matrix/dense.js';
 import { isAllFinite } from '../numeric/matrix/matrix.js';
-import type { CompressedRows } from '../numeric/matrix/sparse.js';
+import type { Floats, Positions } from '../numeric/matrix/sparse.js';
 import { magnitudeChain } from './cancellation.js';
 import type { Exchange } from './exchange.js';
 import { magnitudesOn } from './magnitudes.js';
@@ -19,13 +19,13 @@ export interface Register {
   number: number;
   /** An estimate of the rounding error in `number`. */
   roundingError: number;
-  /** For a slot, a tag of its contents. */
+  /** A tag of the contents, which changes with them. */
   version: number;
   /** The versions of the op's slots when it last ran. */
   seen: number[] | undefined;
 }
 
-const scalarFunctions: Record<UnaryOperation | BinaryOperation, (...values: number[]) => number> = {
+const scalarFunctions: Record<UnaryOperation | BinaryOperation, (a: number, b: number) => number> = {
   ...unaryOperations,
   ...binaryOperations,
 };
@@ -34,7 +34,7 @@ const scalarFunctions: Record<UnaryOperation | BinaryOperation, (...values: numb
 export interface Constants {
   /** For a `slot` that holds data or a parameter, or for `stored` values. */
   valuesOf(op: Op): ArrayLike<number>;
-  patternOf(sparsity: Sparsity): Omit<CompressedRows, 'values'>;
+  patternOf(sparsity: Sparsity): Positions;
 }
 
 export const epsilonOf = (engine: Engine): number => (engine.bytesPerValue === 4 ? 2 ** -24 : 2 ** -53);
@@ -72,7 +72,8 @@ export class Executor {
   /** Computes `out` from the inputs' registers. `second` is where a fused op leaves its other result. */
   run(op: Op, out: Register, inputs: readonly Register[], second?: Register): void {
     const { engine } = this;
-    const [a, b, c] = inputs.map((input) => input.buffer);
+    const a = inputs[0]?.buffer;
+    const b = inputs[1]?.buffer;
     switch (op.kind) {
       case 'slot':
       case 'stored':
@@ -83,7 +84,7 @@ export class Executor {
         out.number = op.value;
         break;
       case 'cell':
-        runScalar(op, out, inputs);
+        runScalar(op, out, inputs[0], inputs[1]);
         break;
       case 'map':
         engine.map(out.buffer, chainCall(op.fused, inputs));
@@ -110,7 +111,14 @@ export class Executor {
         engine.sampledProduct(out.buffer, this.pattern(op.sparsity), a, b, op.measure);
         break;
       case 'quotientProduct':
-        engine.quotientProduct(out.buffer, (second as Register).buffer, this.pattern(op.sparsity), a, b, c);
+        engine.quotientProduct(
+          out.buffer,
+          (second as Register).buffer,
+          this.pattern(op.sparsity),
+          a,
+          b,
+          inputs[2].buffer,
+        );
         break;
       case 'gather':
         engine.gather(out.buffer, this.pattern(op.sparsity), a);
@@ -127,7 +135,7 @@ export class Executor {
       default:
         op satisfies never;
     }
-    if (this.exchange && (op.partial || op.kind === 'call')) this.combine(op, out, this.exchange);
+    if (this.exchange && (op.exchange === 'summed' || op.kind === 'call')) this.combine(op, out, this.exchange);
   }
 
   private sweep(op: OpOf<'sweep'>, out: Register, inputs: readonly Register[]): void {
@@ -142,7 +150,7 @@ export class Executor {
       return;
     }
     const share = Math.ceil(start.rows / exchange.size);
-    engine.sweep(out.buffer, { ...call, only: [exchange.rank * share, (exchange.rank + 1) * share] });
+    engine.sweep(out.buffer, { ...call, only: [exchange.index * share, (exchange.index + 1) * share] });
     engine.write(out.buffer, exchange.allGather(engine.read(out.buffer), share * start.columns));
   }
 
@@ -153,7 +161,7 @@ export class Executor {
     // The cells' errors add up like a random walk.
     const measure = (): number =>
       (this.epsilon * this.engine.reduce({ ...call, chain }, 'total')) / Math.sqrt(call.rows * call.columns);
-    const roundingError = magnitudesOn(this.engine).noiseOf(op, out.number, measure);
+    const roundingError = magnitudesOn(this.engine).roundingErrorOf(op, out.number, measure);
     if (Number.isFinite(roundingError)) out.roundingError += roundingError;
   }
 
@@ -162,9 +170,9 @@ export class Executor {
     return matrices.every(isAllFinite) ? op.routine.run(matrices, this.epsilon) : Number.NaN;
   }
 
-  /** Only the first piece has the routine. The others add zeros to its result. */
+  /** Only the main thread has the routine. The others add zeros to its result. */
   protected resultOf(op: OpOf<'call'>, matrices: readonly DenseMatrix[]): DenseMatrix | number {
-    return this.exchange?.rank ? 0 : this.applyRoutine(op, matrices);
+    return this.exchange?.index ? 0 : this.applyRoutine(op, matrices);
   }
 
   private call(op: OpOf<'call'>, out: Register, inputs: readonly Register[]): void {
@@ -192,33 +200,29 @@ export class Executor {
 
 function chainCall({ chain, matrices, grid }: Fused, inputs: readonly Register[]): ChainCall {
   const buffers = inputs.slice(0, matrices).map((input) => input.buffer);
-  return {
-    chain,
-    rows: grid.rows,
-    columns: grid.columns,
-    inputs: buffers,
-    scalars: inputs.slice(matrices).map((input) => input.number),
-  };
+  const scalars = inputs.slice(matrices).map((input) => input.number);
+  return { chain, rows: grid.rows, columns: grid.columns, inputs: buffers, scalars };
 }
 
-/** The error of a result is the sum of the changes that the errors of its inputs cause. */
-function runScalar({ operation }: OpOf<'cell'>, out: Register, inputs: readonly Register[]): void {
+/** A difference quotient takes a step of this many rounding errors, so that it does not itself round away. */
+const PROBE = 16;
+
+const errorFrom = (change: number): number => (Number.isFinite(change) ? Math.abs(change) / PROBE : 0);
+
+/** Propagates rounding errors to first order: |∂f/∂a| δa + |∂f/∂b| δb, by finite differences. */
+function runScalar({ operation }: OpOf<'cell'>, out: Register, first: Register, second?: Register): void {
   const apply = scalarFunctions[operation];
-  const values = inputs.map((input) => input.number);
-  const result = apply(...values);
+  const a = first.number;
+  const b = second?.number ?? 0;
+  const result = apply(a, b);
   out.number = result;
   out.roundingError = Number.EPSILON * Math.abs(result);
-  inputs.forEach(({ number, roundingError }, index) => {
-    const change =
-      roundingError > 0 ? Math.abs(apply(...values.with(index, number + 16 * roundingError)) - result) / 16 : 0;
-    if (Number.isFinite(change)) out.roundingError += change;
-  });
+  if (first.roundingError > 0) out.roundingError += errorFrom(apply(a + PROBE * first.roundingError, b) - result);
+  if (second && second.roundingError > 0)
+    out.roundingError += errorFrom(apply(a, b + PROBE * second.roundingError) - result);
 }
 
-function swapAxes(
-  values: ArrayLike<number> & { subarray(start: number, end: number): ArrayLike<number> },
-  [slow, fast]: readonly [number, number],
-): Float64Array {
+function swapAxes(values: Floats, [slow, fast]: readonly [number, number]): Float64Array {
   const result = new Float64Array(values.length);
   const width = slow * fast;
   for (let start = 0; start < values.length; start += width)

@@ -14,7 +14,7 @@ import type { DenseMatrix } from '../numeric/matrix/dense.js';
 import type { SparseMatrix } from '../numeric/matrix/sparse.js';
 import type { Bindings } from './bindings.js';
 import { epsilonOf } from './execute.js';
-import { RankRunner } from './parallel/mpi/runner.js';
+import { ProcessRunner } from './parallel/mpi/runner.js';
 import { type Spread, spread } from './parallel/threads/spread.js';
 import { type Measurement, type Runner, Store } from './store.js';
 
@@ -52,7 +52,7 @@ export class Machine {
     const [program, layout] = [new Program(), new Layout(bindings)];
     this.fast = new Lowering(program, layout, limits);
     this.asWritten = new Lowering(program, layout, AS_WRITTEN);
-    const rank = bindings.partition && new RankRunner(engine, bindings, bindings.partition);
+    const rank = bindings.partition && new ProcessRunner(engine, bindings, bindings.partition);
     this.runner = rank ?? new Store(engine, bindings);
     this.piece = rank;
     this.epsilon = epsilonOf(engine);
@@ -79,7 +79,7 @@ export class Machine {
     const others = (): Op[] => opsUnder(occasional.map((node) => this.fast.lower(node)));
     if (!this.bindings.partition) this.threads = await spread(this.engine, this.bindings, ops, others, threads);
     if (this.threads) {
-      this.runner = this.threads.team;
+      this.runner = this.threads.runner;
       this.piece = this.threads;
       this.describeBackend();
     }
@@ -89,7 +89,7 @@ export class Machine {
 
   /** Frees the engine and the threads. */
   close(): void {
-    this.threads?.dismiss();
+    this.threads?.release();
     this.engine.dispose();
   }
 
@@ -144,14 +144,14 @@ export class Machine {
   matrix(node: Node): DenseMatrix {
     const op = this.fast.lower(node);
     if (!this.runner.holds(op)) this.checkRoom(opsUnder([op]));
-    return this.runner.download(op, this.fast.layout.flips(node.dims));
+    return this.runner.download(op, this.fast.layout.storesTransposed(node.dims));
   }
 
   set(slot: Slot, value: DenseMatrix | number): void {
     this.runner.write(
       this.fast.lower(slot),
       typeof value === 'number' ? value : value.data,
-      this.fast.layout.flips(slot.dims),
+      this.fast.layout.storesTransposed(slot.dims),
     );
   }
 

@@ -26,7 +26,7 @@ export class Magnitudes {
   private readonly samples = new Map<Op, Sample>();
   private restored = new Map<number, Sample>();
 
-  noiseOf(op: Op, value: number, measure: () => number): number {
+  roundingErrorOf(op: Op, value: number, measure: () => number): number {
     const sample = this.samples.get(op) ?? this.takeRestored(op) ?? [0, Number.NaN, 0];
     this.samples.set(op, sample);
     if (sample[1] !== value && Number.isInteger(Math.log2(++sample[0]))) sample[2] = measure();

@@ -1,5 +1,5 @@
 import { checkChoice } from '../base/checks.js';
-import { PartwiseError } from '../base/errors.js';
+import { PartwiseError, RowError } from '../base/errors.js';
 import { requirementsIn } from '../compiler/derive/domains.js';
 import {
   constantValue,
@@ -96,15 +96,15 @@ export function checkDomains(machine: Machine, roots: readonly Node[], everythin
       : machine.matrix(node);
   };
   for (const requirement of roots.flatMap(requirementsIn)) {
-    const isTurned = requirement.node.kind === 'transpose';
+    const isTransposed = requirement.node.kind === 'transpose';
     const [node, weights] = [requirement.node, requirement.weights && constantPart(requirement.weights)].map((part) =>
-      part && isTurned ? transpose(part) : part,
+      part && isTransposed ? transpose(part) : part,
     ) as [Node, Node?];
     const { need, atom } = requirement;
     if ((node.variables.size > 0 && (!everything || node.nonnegative)) || (need === 'nonnegative' && node.nonnegative))
       continue;
     const isUniform = !weights || constantValue(weights) !== undefined;
-    // Ranks compute together, so they cannot wait with the weights until one of them needs them.
+    // Computing the weights is collective under MPI, so it cannot be left to the process that finds a breach.
     const known = isUniform || !machine.bindings.partition ? undefined : matrixOf(weights);
     const breach = findBreach(show(node), matrixOf(node), need, () =>
       isUniform ? undefined : (known ?? matrixOf(weights)),
@@ -115,6 +115,7 @@ export function checkDomains(machine: Machine, roots: readonly Node[], everythin
         ? 'Add a small offset, or use a loss that allows zeros, such as kl'
         : 'Change that value, or use another term';
     const seen = isScalar(node) ? `it is ${matrixOf(node).get(0, 0)}` : `${breach} (counting from 0)`;
-    throw new PartwiseError('domain', `${show(atom)} needs ${show(node)} to be ${need}, but ${seen}. ${advice}.`);
+    const Fault = isScalar(node) ? PartwiseError : RowError;
+    throw new Fault('domain', `${show(atom)} needs ${show(node)} to be ${need}, but ${seen}. ${advice}.`);
   }
 }

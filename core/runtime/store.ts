@@ -1,4 +1,4 @@
-import type { Op } from '../compiler/lower/ops.js';
+import { isMutableSlot, type Op } from '../compiler/lower/ops.js';
 import type { Buffer, Engine } from '../numeric/engines/engine.js';
 import { DenseMatrix } from '../numeric/matrix/dense.js';
 import type { Floats } from '../numeric/matrix/sparse.js';
@@ -18,9 +18,9 @@ export interface Runner {
   /** Announces that a fused op computes another on the way. */
   fuse(op: Op): void;
   measure(op: Op): Measurement;
-  /** With `turned`, the values that these two take and give are those of the transpose. */
-  download(op: Op, turned?: boolean): DenseMatrix;
-  write(slot: Op, values: Float64Array | number, turned?: boolean): void;
+  /** With `transposed`, the values that these two take and give are those of the transpose. */
+  download(op: Op, transposed?: boolean): DenseMatrix;
+  write(slot: Op, values: Float64Array | number, transposed?: boolean): void;
   assign(slot: Op, op: Op): void;
   /** Drops the pattern of a sparse matrix whose cells have changed. */
   forget(source: unknown): void;
@@ -57,7 +57,7 @@ export class Store implements Runner {
       const buffer = (op.shape && this.engine.allocate(op.shape.rows, op.shape.columns)) as Buffer;
       register = { buffer, number: 0, roundingError: 0, version: 0, seen: undefined };
       this.registers[op.id] = register;
-      if (op.shape && op.slots[0] === op) this.fill(buffer, 0);
+      if (op.shape && isMutableSlot(op)) this.fill(buffer, 0);
     }
     return register;
   }
@@ -66,16 +66,18 @@ export class Store implements Runner {
     this.engine.map(buffer, { chain: FILL, rows: buffer.rows, columns: buffer.columns, inputs: [], scalars: [value] });
   }
 
-  private stamp(op: Op): void {
-    this.registers[op.id].seen = op.slots.map((slot) => this.registerOf(slot).version);
+  private stamp({ id, slots }: Op): void {
+    const register = this.registers[id];
+    register.version = ++this.versions;
+    register.seen ??= [];
+    for (let at = 0; at < slots.length; at++) register.seen[at] = this.registerOf(slots[at]).version;
   }
 
   isFresh(op: Op): boolean {
     const { seen } = this.registerOf(op);
-    return (
-      op.slots[0] === op ||
-      (seen !== undefined && op.slots.every((slot, index) => this.registers[slot.id].version === seen[index]))
-    );
+    if (!seen) return isMutableSlot(op);
+    for (let at = 0; at < seen.length; at++) if (this.registers[op.slots[at].id].version !== seen[at]) return false;
+    return true;
   }
 
   private evaluate(op: Op): Register {
@@ -94,47 +96,44 @@ export class Store implements Runner {
     return { value: number, roundingError };
   }
 
-  /** Lends a buffer in the shape of the transpose. */
-  private withTurned<Result>({ rows, columns }: Buffer, use: (turned: Buffer) => Result): Result {
-    const turned = this.engine.allocate(columns, rows);
+  /** Runs `use` on a temporary buffer in the shape of the transpose. */
+  private withTransposed<Result>({ rows, columns }: Buffer, use: (transposed: Buffer) => Result): Result {
+    const transposed = this.engine.allocate(columns, rows);
     try {
-      return use(turned);
+      return use(transposed);
     } finally {
-      this.engine.release(turned);
+      this.engine.release(transposed);
     }
   }
 
-  private copyOf<Copy>(op: Op, turned: boolean, copy: (values: Floats) => Copy): Copy {
+  private copyOf<Copy>(op: Op, transposed: boolean, copy: (values: Floats) => Copy): Copy {
     const { buffer } = this.evaluate(op);
-    if (!turned) return copy(this.engine.read(buffer));
-    return this.withTurned(buffer, (spare) => {
+    if (!transposed) return copy(this.engine.read(buffer));
+    return this.withTransposed(buffer, (spare) => {
       this.engine.transpose(spare, buffer);
       return copy(this.engine.read(spare));
     });
   }
 
   /** The cells of a matrix, in the engine's precision. */
-  read(op: Op, turned: boolean): Floats {
-    return this.copyOf(op, turned, (values) => values.slice());
+  read(op: Op, transposed: boolean): Floats {
+    return this.copyOf(op, transposed, (values) => values.slice());
   }
 
-  download(op: Op, turned = false): DenseMatrix {
-    if (!turned || !op.shape) return this.executor.download(op, this.evaluate(op));
-    return new DenseMatrix(
-      op.shape.columns,
-      op.shape.rows,
-      this.copyOf(op, true, (values) => new Float64Array(values)),
-    );
+  download(op: Op, transposed = false): DenseMatrix {
+    if (!transposed || !op.shape) return this.executor.download(op, this.evaluate(op));
+    const data = this.copyOf(op, true, (values) => new Float64Array(values));
+    return new DenseMatrix(op.shape.columns, op.shape.rows, data);
   }
 
-  write(slot: Op, values: ArrayLike<number> | number, turned = false): void {
+  write(slot: Op, values: ArrayLike<number> | number, transposed = false): void {
     const register = this.registerOf(slot);
     register.version = ++this.versions;
     if (!slot.shape) register.number = typeof values === 'number' ? values : values[0];
     else if (typeof values === 'number') this.fill(register.buffer, values);
-    else if (!turned) this.engine.write(register.buffer, values);
+    else if (!transposed) this.engine.write(register.buffer, values);
     else
-      this.withTurned(register.buffer, (spare) => {
+      this.withTransposed(register.buffer, (spare) => {
         this.engine.write(spare, values);
         this.engine.transpose(register.buffer, spare);
       });
@@ -143,12 +142,12 @@ export class Store implements Runner {
   assign(slot: Op, op: Op): void {
     if (slot === op) return;
     const [target, source] = [this.registerOf(slot), this.evaluate(op)];
-    const isCopy = op.slots[0] === op;
+    const isCopy = isMutableSlot(op);
     if (isCopy && target.version === source.version) return;
     if (!slot.shape) target.number = source.number;
     else if (isCopy || !op.slots.includes(slot)) this.engine.copy(target.buffer, source.buffer);
     else {
-      // The op is about to go stale, so its buffer can be taken.
+      // The assignment makes the op stale, so its buffer can be donated to the slot.
       [target.buffer, source.buffer] = [source.buffer, target.buffer];
       source.seen = undefined;
     }

@@ -1,4 +1,4 @@
-import { PartwiseError } from '../../core/base/errors.js';
+import { PartwiseError, RowError } from '../../core/base/errors.js';
 import type { Problem } from '../../core/compiler/language/problem.js';
 import { withMissingData } from '../../core/compiler/syntax/rewrite.js';
 import { describeStored, type Matrix, storedValues, toMatrix } from '../../core/numeric/matrix/matrix.js';
@@ -112,6 +112,6 @@ export function checkComplete(model: string, declaration: ModelDeclaration<never
     } catch (error) {
       advice = (error as Error).message;
     }
-    throw new PartwiseError('value', `${seen}. ${advice}`);
+    throw new RowError('value', `${seen}. ${advice}`);
   });
 }

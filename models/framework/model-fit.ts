@@ -2,8 +2,9 @@ import { checkInteger, checkOptions } from '../../core/base/checks.js';
 import { PartwiseError } from '../../core/base/errors.js';
 import { findPredictions } from '../../core/compiler/derive/predictions.js';
 import { kMeans } from '../../core/numeric/clustering/k-means.js';
-import { type Lines, productAt, readCells } from '../../core/numeric/linalg/cell-lists.js';
+import { type Lines, readCells } from '../../core/numeric/linalg/cell-lists.js';
 import { multiply } from '../../core/numeric/linalg/index.js';
+import { dot } from '../../core/numeric/linalg/vectors.js';
 import { DenseMatrix } from '../../core/numeric/matrix/dense.js';
 import { type Matrix, type MatrixLike, toFiniteMatrix } from '../../core/numeric/matrix/matrix.js';
 import { alignToNames } from '../../core/numeric/matrix/names.js';
@@ -85,7 +86,8 @@ export class ModelFit<Input = MatrixLike> extends Fit {
       { size: codes.rows, names: codes.rowNames },
       { size: components.columns, names: components.columnNames },
     ]);
-    return productAt(codes, components.transpose(), cells);
+    const [columns, rank] = [components.transpose().data, codes.columns];
+    return Float64Array.from(cells.i, (row, cell) => dot(codes.data, row * rank, columns, cells.j[cell] * rank, rank));
   }
 
   /** The samples as the model sees them, codes · components: for this fit's codes, or for those given. */

@@ -9,9 +9,9 @@ import type { Schedule } from '../compile/schedule.js';
 import { explainAsText } from '../emit/text.js';
 import { readFitOptions } from './options.js';
 import { bindData } from './screen.js';
-import { bindOnRanks } from './sharding/bind.js';
+import { bindSharded } from './sharding/bind.js';
 import { checkSteps } from './sharding/refusals.js';
-import { estimateOnRank } from './sharding/traffic.js';
+import { estimateOnProcess } from './sharding/traffic.js';
 import { chooseStorage } from './storage.js';
 
 const formatFlops = (flops: number): string =>
@@ -34,8 +34,8 @@ function explainBound(schedule: Schedule, bindings: Bindings): string {
   if (!partition) return explainAsText(schedule, footer, sizeOf);
   const { along, count, group } = partition;
   checkSteps(schedule, work, bindings, along);
-  const own = estimateOnRank(whole, bindings, partition);
-  const share = `Rank ${group.rank} of ${group.size} holds ${count} entries of ${along}, and ${takes(own)}`;
+  const own = estimateOnProcess(whole, bindings, partition);
+  const share = `Rank ${group.index} of ${group.size} holds ${count} entries of ${along}, and ${takes(own)}`;
   return explainAsText(schedule, [...footer, share, own.traffic], sizeOf);
 }
 
@@ -45,7 +45,7 @@ export function explainWithCost(schedule: Schedule, values: Values, shard: Shard
   if (!shard) return explainBound(schedule, bindData(schedule.problem, values));
   const { group } = shard.communicator;
   try {
-    const text = explainBound(schedule, bindOnRanks(schedule, values, settings, shard).bindings);
+    const text = explainBound(schedule, bindSharded(schedule, values, settings, shard).bindings);
     group.wait();
     return text;
   } catch (error) {

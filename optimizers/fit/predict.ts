@@ -2,15 +2,18 @@ import { checkOptions, describeValue, suggest } from '../../core/base/checks.js'
 import { PartwiseError } from '../../core/base/errors.js';
 import { openFormulas } from '../../core/compiler/derive/atoms.js';
 import { findPredictions, type Prediction } from '../../core/compiler/derive/predictions.js';
-import { descendants, isLeaf, type Node } from '../../core/compiler/language/node.js';
+import { make } from '../../core/compiler/language/intern.js';
+import { plainTraits } from '../../core/compiler/language/leaves.js';
+import { descendants, isLeaf, type Leaf, type Node } from '../../core/compiler/language/node.js';
 import type { Problem } from '../../core/compiler/language/problem.js';
+import { sampledAt } from '../../core/compiler/lower/sampling.js';
 import { type Lines, readCells } from '../../core/numeric/linalg/cell-lists.js';
 import { DenseMatrix } from '../../core/numeric/matrix/dense.js';
 import type { Names } from '../../core/numeric/matrix/names.js';
+import { SparseMatrix } from '../../core/numeric/matrix/sparse.js';
 import { Bindings } from '../../core/runtime/bindings.js';
 import type { Machine } from '../../core/runtime/machine.js';
 import { withMachine } from '../../core/runtime/session.js';
-import { valuesAt } from '../../core/runtime/values-at.js';
 import type { Fit } from './fit.js';
 
 /** The options of `fit.predict` and `fit.reconstruct`. */
@@ -77,16 +80,23 @@ function readPrediction(owner: string, fit: Fit, options: PredictOptions) {
     size: fit.solved.bindings.sizeOf(dimension),
     names: namesAlong(fit, dimension),
   }));
-  return { model: openFormulas(model), sides };
+  return { model: openFormulas(model), dims: leaf.dims, sides };
 }
 
-export async function predict(fit: Fit, i: Lines, j: Lines, options: PredictOptions): Promise<Float64Array> {
-  const { model, sides } = readPrediction('predict', fit, options);
-  const cells = readCells(i, j, sides);
-  return atFactors(fit, [model], (machine) => valuesAt(machine, model, cells));
+export async function predict(fit: Fit, rows: Lines, columns: Lines, options: PredictOptions): Promise<Float64Array> {
+  const { model, dims, sides } = readPrediction('predict', fit, options);
+  const { i, j } = readCells(rows, columns, sides);
+  const wanted = make({ kind: 'data', name: 'the cells to predict', traits: plainTraits }, dims) as Leaf;
+  const pattern = SparseMatrix.fromTriplets(sides[0].size, sides[1].size, i, j, new Float64Array(i.length).fill(1));
+  return atFactors(fit, [model], (machine) => {
+    if (i.length === 0) return new Float64Array();
+    machine.bindings.replace(wanted, pattern);
+    const { data } = machine.matrix(sampledAt(model, wanted, pattern.values.length));
+    return Float64Array.from(i, (row, cell) => data[pattern.entryAt(row, j[cell])]);
+  });
 }
 
-/** A reconstruction takes 8 bytes a cell, and is held twice on its way out of the backend. */
+/** A reconstruction takes 8 bytes a cell, and is copied once on its way out of the backend. */
 const MOST_CELLS = 2.5e8;
 
 export function checkRoom(rows: number, columns: number): void {

@@ -24,7 +24,7 @@ import { type FitOptions, readFitOptions, type Settings } from './options.js';
 import type { Plan } from './plan.js';
 import { finalTerms, makeFeasible, measureViolations, readFactors, sumOf } from './results.js';
 import { bindData } from './screen.js';
-import { bindOnRanks } from './sharding/bind.js';
+import { bindSharded } from './sharding/bind.js';
 import { checkSteps } from './sharding/refusals.js';
 import { chooseStorage } from './storage.js';
 import { endedWith } from './term-history.js';
@@ -36,7 +36,7 @@ export function bindFit(
   values: Values,
   settings: Settings,
 ): { bindings: Bindings; given: Map<Variable, DenseMatrix> } {
-  if (settings.shard) return bindOnRanks(schedule, values, settings, settings.shard);
+  if (settings.shard) return bindSharded(schedule, values, settings, settings.shard);
   const { problem } = schedule;
   const given = givenStarts(settings.init, problem.variables);
   return { bindings: bindData(problem, values, given), given };

@@ -1,4 +1,4 @@
-import { PartwiseError } from '../../core/base/errors.js';
+import { PartwiseError, RowError } from '../../core/base/errors.js';
 import type { FitOptions } from '../fit/options.js';
 import { type Block, countOf, type Rows, type Stream, within } from './blocks.js';
 import { Sample } from './sample.js';
@@ -48,7 +48,7 @@ export async function begin(
     const refit = (rows: Rows) => subject.begin(rows, countOf(rows) / Math.max(sample.seen, expected ?? 0), options);
     const beginning = await refit(sample.rows()).catch(async (error) => {
       // The rows of the sample are not numbered as the user's are, so a bad cell is sought again among the blocks.
-      if (error instanceof PartwiseError && /\brow \d/.test(error.message) && !/\bThe start\b/.test(error.message)) {
+      if (error instanceof RowError) {
         const trial = { ...options, maxIterations: 0, restarts: 1, init: 'random' } as const;
         for await (const block of stream.repeats ? stream.read() : head)
           await within(block, () => subject.begin(block.rows, 1, trial));

@@ -8,11 +8,11 @@ import { make } from '../../core/compiler/language/intern.js';
 import { plainTraits } from '../../core/compiler/language/leaves.js';
 import { isZero, type Leaf, type Node, type Variable } from '../../core/compiler/language/node.js';
 import { Equality, Problem, type Term } from '../../core/compiler/language/problem.js';
+import { dependenceOfNodes, isCoupling } from '../../core/compiler/lower/dependence.js';
 import { type Schedule, stepsOf } from '../compile/schedule.js';
 import { fixedNodes } from '../solvers/projection.js';
-import { dependenceOn } from './separability.js';
 
-/** A problem divided into what each row brings with it and what all rows share. */
+/** A problem divided into the variables and terms of single rows, and those that all rows share. */
 export interface Division {
   readonly problem: Problem;
   readonly along: string;
@@ -29,19 +29,19 @@ export interface Division {
 /** Divides a problem along a dimension, or refuses it with everything that ties the rows together. */
 export function divide(schedule: Schedule, along: string): Division {
   const { problem } = schedule;
-  const dependence = dependenceOn(along);
-  const readsRows = (node: Node): boolean => dependence(node) !== 'none';
+  const dependence = dependenceOfNodes(along);
+  const readsRows = (node: Node): boolean => dependence(node) !== 'independent';
   const faults = new Set<string>();
   const check = (owner: string, node: Node): void => {
     const found = dependence(node);
-    if (typeof found === 'object') faults.add(`${owner} ties the rows together: ${found.cause}.`);
+    if (isCoupling(found)) faults.add(`${owner} ties the rows together: ${found.cause}.`);
   };
 
   const parts = schedule.terms.map(({ name, node }) => {
-    const isMixed = typeof dependence(node) === 'object';
+    const isMixed = isCoupling(dependence(node));
     const summands = isMixed ? scalarSummands(inlineAtoms(node)) : [node];
-    const tying = summands.find((summand) => typeof dependence(summand) === 'object');
-    if (tying) check(`The term ${name}`, tying);
+    const coupled = summands.find((summand) => isCoupling(dependence(summand)));
+    if (coupled) check(`The term ${name}`, coupled);
     const sum = (wanted: boolean): Term => ({
       name,
       node: addAll(
@@ -62,7 +62,7 @@ export function divide(schedule: Schedule, along: string): Division {
   for (const equality of rowEqualities) {
     const { difference } = equality;
     const shared = sharedVariables.find((variable) => difference.variables.has(variable));
-    if (dependence(difference) !== 'rowwise') faults.add(`The equality ${equality} ties the rows together.`);
+    if (dependence(difference) !== 'split') faults.add(`The equality ${equality} ties the rows together.`);
     else if (shared) faults.add(`The equality ${equality} ties every row to ${shared.name}, which all rows share.`);
   }
   for (const { variable } of stepsOf(schedule).filter(({ ascends }) => ascends))
@@ -112,7 +112,7 @@ export function blockProblem({ problem, sharedVariables, rowVariables, rowTerms,
   return problemOf(terms, rowEqualities, dataLeaves(problem));
 }
 
-/** The problem for a share of all rows: the shared terms shrink with it, so that they keep their say. */
+/** The problem for a share of all rows: the shared terms shrink with it, so that their relative weight stays the same. */
 export function problemForShare({ problem, rowTerms, sharedTerms }: Division, share: number): Problem {
   if (share === 1 || sharedTerms.every(({ node }) => isZero(node))) return problem;
   const weight = make({ kind: 'parameter', name: 'share of the rows', initial: share, signed: false }, SCALAR);

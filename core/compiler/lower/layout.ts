@@ -6,14 +6,14 @@ import type { Shape, Sparsity } from './ops.js';
 /** What lowering knows of the real problem. */
 export interface Extent {
   readonly leaves: readonly Leaf[];
-  /** The dimension of which each rank of a cluster holds a part. */
+  /** The dimension of which each process of a cluster holds a part. */
   readonly partition?: { readonly along: string };
   sizeOf(dimension: string): number;
   /** The number of stored cells of a data matrix, if it is sparse. */
   entriesOf(name: string): number | undefined;
 }
 
-/** Sizes to choose methods by. A dimension that ranks divide counts as long, so nothing is factorized densely along it. */
+/** Sizes to choose methods by. A dimension that processes divide counts as long, so nothing is factorized densely along it. */
 export const planningSizes = (extent: Extent): Pick<Extent, 'sizeOf'> => ({
   sizeOf: (dimension) => (dimension === extent.partition?.along ? 2 ** 40 : extent.sizeOf(dimension)),
 });
@@ -23,17 +23,17 @@ export class Layout {
   private readonly asGiven = new Set<string>();
 
   constructor(readonly extent: Extent) {
-    const moving = extent.leaves
+    const dynamic = extent.leaves
       .filter(({ kind }) => kind === 'variable')
       .flatMap(({ dims }) => [dims.join(), transposedDims(dims).join()]);
     for (const { kind, dims } of extent.leaves) {
-      if (kind === 'data' && !moving.includes(dims.join()) && !this.asGiven.has(transposedDims(dims).join()))
+      if (kind === 'data' && !dynamic.includes(dims.join()) && !this.asGiven.has(transposedDims(dims).join()))
         this.asGiven.add(dims.join());
     }
   }
 
   sizeOf = (dimension: string): number => this.extent.sizeOf(dimension);
-  /** No rank can hold a dense matrix that has the cut dimension on both sides, so it counts as huge at any size. */
+  /** No process can hold a dense matrix that has the cut dimension on both sides, so it counts as huge at any size. */
   cells = (dims: Dims): number =>
     dims[0] === dims[1] && dims[0] === this.extent.partition?.along
       ? 2 ** 80
@@ -42,7 +42,7 @@ export class Layout {
   shapeOn = (on: Sparsity): Shape => ({ dims: on.source.dims, rows: on.entries, columns: 1, on });
 
   /** Is a matrix of this shape stored as its transpose? Data stays as it is given; all else is stored tall, so that factors have short, contiguous rows. */
-  flips(dims: Dims): boolean {
+  storesTransposed(dims: Dims): boolean {
     if (dims.includes(UNIT)) return dims[1] !== UNIT;
     if (this.asGiven.has(dims.join()) || this.asGiven.has(transposedDims(dims).join()))
       return !this.asGiven.has(dims.join());

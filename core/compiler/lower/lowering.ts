@@ -8,15 +8,14 @@ import { materialize, reduce } from './fuse.js';
 import { type Layout, planningSizes } from './layout.js';
 import { cellsOf, type Op, type Program, type Shape, type Sparsity } from './ops.js';
 import { preparer } from './prepare.js';
-import { type KnownProduct, Products, turned } from './products.js';
+import { type KnownProduct, Products, transposeView, viewOf } from './products.js';
+import { SAMPLE } from './sampling.js';
 
 /** An op that holds a value, or its transpose. */
 export interface View {
   readonly op: Op;
-  readonly flipped: boolean;
+  readonly transposed: boolean;
 }
-
-const upright = (op: Op): View => ({ op, flipped: false });
 
 /** Inner sweeps may cost this share of the products that they reuse (Gillis and Glineur, 2012). */
 const SWEEP_BUDGET = 0.5;
@@ -48,7 +47,7 @@ export class Lowering {
   lower(node: Node): Op {
     const prepared = this.prepare(node);
     if (isScalar(node)) return this.cells(prepared);
-    return this.oriented(this.layout.flips(node.dims) ? transpose(prepared) : prepared);
+    return this.oriented(this.layout.storesTransposed(node.dims) ? transpose(prepared) : prepared);
   }
 
   /** The slot, and the op whose value goes into it. */
@@ -94,8 +93,8 @@ export class Lowering {
 
   /** The node in a dense buffer, row by row. */
   oriented(node: Node): Op {
-    const { op, flipped: isFlipped } = this.view(node);
-    return isFlipped && transpose(node) !== node
+    const { op, transposed } = this.view(node);
+    return transposed && transpose(node) !== node
       ? this.program.emit({ kind: 'transpose' }, [op], this.layout.shape(node.dims))
       : op;
   }
@@ -104,7 +103,7 @@ export class Lowering {
     if (isScalar(node)) return this.cells(node);
     const own = this.layout.sparsityOf(node);
     const sparsity = reduction === 'total' || node.nonnegative ? own : undefined;
-    if (sparsity?.source.kind === 'transpose' || (!sparsity && this.layout.flips(node.dims)))
+    if (sparsity?.source.kind === 'transpose' || (!sparsity && this.layout.storesTransposed(node.dims)))
       return this.reduceAll(transpose(node), reduction);
     if (sparsity?.entries === 0) return this.program.number(0);
     const grid = sparsity ? this.layout.shapeOn(sparsity) : this.layout.shape(node.dims);
@@ -121,13 +120,19 @@ export class Lowering {
     return this.program.emit({ kind: 'slot', source: node }, []);
   }
 
+  private valuesOn(node: Node, sparsity: Sparsity): Op {
+    return materialize(this.program, this.cells(node, sparsity), this.layout.shapeOn(sparsity));
+  }
+
   private scatter(node: Node, sparsity: Sparsity): View {
-    if (this.layout.flips(node.dims)) return turned(this.view(transpose(node)));
-    const values = materialize(this.program, this.cells(node, sparsity), this.layout.shapeOn(sparsity));
-    return upright(this.program.emit({ kind: 'scatter', sparsity }, [values], this.layout.shape(node.dims)));
+    if (this.layout.storesTransposed(node.dims)) return transposeView(this.view(transpose(node)));
+    const values = this.valuesOn(node, sparsity);
+    return viewOf(this.program.emit({ kind: 'scatter', sparsity }, [values], this.layout.shape(node.dims)));
   }
 
   private call(node: NodeOf<'call'>, shape?: Shape): Op {
+    if (node.routine === SAMPLE)
+      return this.valuesOn(node.args[0], { source: node.args[1], entries: this.layout.sizeOf(node.dims[0]) });
     const inputs = node.args.map((arg) => (isScalar(arg) ? this.cells(arg) : this.oriented(arg)));
     return this.program.emit({ kind: 'call', routine: node.routine }, inputs, shape);
   }
@@ -141,7 +146,7 @@ export class Lowering {
       1 +
       Math.floor((SWEEP_BUDGET * (timeToRefresh(linear) + timeToRefresh(gram))) / (2 * cellsOf(start) * shape.columns));
     const fixed = sweeps ?? (cellsOf(start) * shape.columns < CHEAP_SWEEP_SIZE ? CHEAP_SWEEPS : undefined);
-    return upright(
+    return viewOf(
       this.program.emit(
         { kind: 'sweep', lower, upper, sweeps: fixed ?? Math.min(MOST_SWEEPS, Math.max(2, affordable)) },
         [start, gram, linear, diagonal, this.cells(args[4]), ...(fixed ? [] : [this.cells(SWEEP_LIMIT)])],
@@ -152,22 +157,16 @@ export class Lowering {
 
   private readonly slot = (node: Node): View => {
     if (isScalar(node)) return this.fused(node);
-    const isFlipped = this.layout.flips(node.dims);
-    const source = isFlipped ? transpose(node) : node;
-    return {
-      op: this.program.emit(
-        { kind: 'slot', source },
-        [],
-        this.layout.shape(isFlipped ? transposedDims(node.dims) : node.dims),
-      ),
-      flipped: isFlipped,
-    };
+    const transposed = this.layout.storesTransposed(node.dims);
+    const shape = this.layout.shape(transposed ? transposedDims(node.dims) : node.dims);
+    const source = transposed ? transpose(node) : node;
+    return { op: this.program.emit({ kind: 'slot', source }, [], shape), transposed };
   };
 
   private readonly fused = (node: Node): View =>
-    this.layout.flips(node.dims)
-      ? turned(this.view(transpose(node)))
-      : upright(materialize(this.program, this.cells(node), this.layout.shape(node.dims)));
+    this.layout.storesTransposed(node.dims)
+      ? transposeView(this.view(transpose(node)))
+      : viewOf(materialize(this.program, this.cells(node), this.layout.shape(node.dims)));
 
   private readonly viewRules: Rules<View> = {
     data: this.slot,
@@ -186,7 +185,7 @@ export class Lowering {
     distances: this.fused,
     frozen: (node) => this.view(this.prepare(node)),
     atom: (node) => this.view(this.prepare(node)),
-    transpose: (node) => turned(this.view(node.args[0])),
+    transpose: (node) => transposeView(this.view(node.args[0])),
     matmul: (node) =>
       isScalar(node) || isScaling(node) || this.distribution.distribute(node)
         ? this.fused(node)
@@ -194,12 +193,12 @@ export class Lowering {
     kronecker: (node) => this.view(applyKronecker(this.pinIdentity(node.dims[0]), node.args[0], node.args[1])),
     reshape: (node) => {
       const swap = node.swap && ([this.layout.sizeOf(node.swap[0]), this.layout.sizeOf(node.swap[1])] as const);
-      return upright(
+      return viewOf(
         this.program.emit({ kind: 'reshape', swap }, [this.oriented(node.args[0])], this.layout.shape(node.dims)),
       );
     },
     sweep: (node) => this.sweep(node),
-    call: (node) => (isScalar(node) ? this.fused(node) : upright(this.call(node, this.layout.shape(node.dims)))),
+    call: (node) => (isScalar(node) ? this.fused(node) : viewOf(this.call(node, this.layout.shape(node.dims)))),
   };
 
   private pinIdentity(dimension: string): Node {

@@ -52,23 +52,26 @@ export interface Shape {
   readonly on?: Sparsity;
 }
 
+export const exchanges = ['summed', 'halo', 'gathered'] as const;
+
 export type Op = Instruction & {
   readonly id: number;
   /** Nothing for a number. */
   readonly shape?: Shape;
   readonly inputs: readonly Op[];
-  /** In a sharded program: the op contracts the cut dimension, so the pieces' results must be combined. */
-  readonly partial?: boolean;
-  /** In a sharded program: every piece has this sweep whole, and it is long enough to divide by rows. */
+  /** In a sharded program: the op's `Dependence` on the cut dimension, if that takes an exchange. */
+  readonly exchange?: (typeof exchanges)[number];
+  /** In a sharded program: every shard has this sweep whole, and it is long enough to divide by rows. */
   readonly divisible?: boolean;
   /** The assignable slots that the value depends on. With none it is a constant, and computed once. */
   readonly slots: readonly Op[];
 };
 
 export type OpOf<K extends Op['kind']> = Op & { readonly kind: K };
+export const isMutableSlot = (op: Op): boolean => op.slots[0] === op;
 export const cellsOf = (op: Op): number => (op.shape ? op.shape.rows * op.shape.columns : 1);
 
-/** A slot that is written whenever the graph is rebuilt, so that what was computed from it goes stale. */
+/** Written whenever the graph is rebuilt, so that what was computed from it goes stale. Checkpoints store its name. */
 export const versionOf = (graph: DynamicGraph): Slot => state('edition', graph.name);
 
 const isAssignable = (source: Node): boolean =>

@@ -4,7 +4,7 @@ import { descendants, type Node } from '../language/node.js';
 
 const cancels = (node: Node): boolean => descendants([node]).some(({ kind }) => kind === 'add' || kind === 'distances');
 
-/** A pass that removes what only derivation needs: atoms, held values, and routines with a cheaper form for these sizes. */
+/** A pass that removes what only derivation needs: atoms, stop-gradients, and routines with a cheaper form for these sizes. */
 export function preparer(sizeOf: (dimension: string) => number): (node: Node) => Node {
   return rewriter((node, prepare) => {
     if (node.kind === 'frozen') return prepare(node.args[0]);

@@ -17,12 +17,13 @@ import type { Lowering, View } from './lowering.js';
 import { type Op, opsUnder, type Sparsity } from './ops.js';
 import { keyOf, Ordering, reversed } from './ordering.js';
 
-export const turned = ({ op, flipped }: View): View => ({ op, flipped: !flipped });
+export const viewOf = (op: Op): View => ({ op, transposed: false });
+export const transposeView = ({ op, transposed }: View): View => ({ op, transposed: !transposed });
 
 /** A product that is in the program already. */
 export interface KnownProduct {
   readonly view: View;
-  /** Its key is made of their numbers, which last only while the nodes are held. */
+  /** Its key is made of their ids, which last only while the nodes are referenced. */
   readonly factors: readonly Node[];
   usedAt: number;
 }
@@ -39,7 +40,7 @@ export class Products {
 
   private find(factors: readonly Node[]): [KnownProduct, View] | undefined {
     const [forward, backward] = [this.known.get(keyOf(factors)), this.known.get(keyOf(reversed(factors)))];
-    return forward ? [forward, forward.view] : backward && [backward, turned(backward.view)];
+    return forward ? [forward, forward.view] : backward && [backward, transposeView(backward.view)];
   }
 
   isKnown = (chain: Node): boolean => this.find(chain.args) !== undefined;
@@ -54,7 +55,7 @@ export class Products {
 
   /** A leaf that stands for a value which is lowered already. */
   pin(view: View, dims: Dims): Node {
-    return this.lowering.pin(state(`${view.op.id}${view.flipped ? 'ᵀ' : ''}`, 'lowering', dims), view);
+    return this.lowering.pin(state(`${view.op.id}${view.transposed ? 'ᵀ' : ''}`, 'lowering', dims), view);
   }
 
   /** The product of some factors as one node, in the cheapest order. */
@@ -84,7 +85,7 @@ export class Products {
 
   /** The value of a chain that is a matrix or a vector. */
   open(chain: Node): View {
-    if (chain.dims[0] === UNIT) return turned(this.lowering.view(transpose(chain)));
+    if (chain.dims[0] === UNIT) return transposeView(this.lowering.view(transpose(chain)));
     const factors = chain.dims[1] === UNIT ? this.contractRows(chain.args) : chain.args;
     return this.lowering.view(this.build(factors, this.orderingFor(factors)));
   }
@@ -92,28 +93,25 @@ export class Products {
   /** The value of a chain from one unit dimension to the next. */
   closed({ args: factors }: Node): Op {
     const { program, layout } = this.lowering;
+    const total = (node: Node): Op => this.lowering.reduceAll(node, 'total');
     if (factors.every(({ kind }) => kind === 'ones')) return program.number(layout.sizeOf(factors[0].dims[1]));
     const at = factors.findIndex((factor) => this.hasGramForm(factor));
     if (at > 0 && at < factors.length - 1) {
       const [u, v] = [transpose(matmul(...factors.slice(0, at))), matmul(...factors.slice(at + 1))];
-      return this.total(this.cutRing([...this.scaling(u), ...this.openRing(factors[at], v)], true));
+      return total(this.cutRing([...this.scaling(u), ...this.openRing(factors[at], v)], true));
     }
     const summed = factors.filter(({ kind }, index) => kind !== 'ones' || (index > 0 && index < factors.length - 1));
-    if (summed.length === 1) return this.total(summed[0]);
+    if (summed.length === 1) return total(summed[0]);
     const ordering = this.orderingFor(factors);
     const { split } = ordering.of(factors);
     const [left, right] = [factors.slice(0, split), factors.slice(split)].map((half) =>
       this.build(this.contractEither(half), ordering),
     );
-    return this.total(multiply(transpose(left), right));
+    return total(multiply(transpose(left), right));
   }
 
   private contractEither(factors: readonly Node[]): readonly Node[] {
     return factors[0].dims[0] === UNIT ? reversed(this.contractRows(reversed(factors))) : this.contractRows(factors);
-  }
-
-  private total(node: Node): Op {
-    return this.lowering.reduceAll(node, 'total');
   }
 
   private hasGramForm(factor: Node): boolean {
@@ -165,18 +163,10 @@ export class Products {
     const { program, layout } = this.lowering;
     const sparsity = layout.sparsityOf(node);
     if (sparsity) return this.sparseTimes(node, sparsity, ones([node.dims[1], UNIT]));
-    const stored = layout.flips(node.dims) ? transpose(node) : node;
+    const stored = layout.storesTransposed(node.dims) ? transpose(node) : node;
     const reduction = stored === node ? 'rows' : 'columns';
-    return {
-      op: reduce(
-        program,
-        this.lowering.cells(stored),
-        layout.shape(stored.dims),
-        reduction,
-        layout.shape([node.dims[0], UNIT]),
-      ),
-      flipped: false,
-    };
+    const [grid, shape] = [layout.shape(stored.dims), layout.shape([node.dims[0], UNIT])];
+    return viewOf(reduce(program, this.lowering.cells(stored), grid, reduction, shape));
   }
 
   private sparseTimes(left: Node, sparsity: Sparsity, right: Node): View {
@@ -194,21 +184,15 @@ export class Products {
       !opsUnder([numerator]).some(({ kind }) => kind === 'sampledProduct')
     ) {
       const inputs = [materialize(program, numerator, layout.shapeOn(sparsity)), ...sampled.inputs];
-      return { op: program.emit({ kind: 'quotientProduct', sparsity, sampled }, inputs, shape), flipped: false };
+      return viewOf(program.emit({ kind: 'quotientProduct', sparsity, sampled }, inputs, shape));
     }
-    return {
-      op: program.emit(
-        { kind: 'sparseProduct', sparsity },
-        [materialize(program, values, layout.shapeOn(sparsity)), dense],
-        shape,
-      ),
-      flipped: false,
-    };
+    const stored = materialize(program, values, layout.shapeOn(sparsity));
+    return viewOf(program.emit({ kind: 'sparseProduct', sparsity }, [stored, dense], shape));
   }
 
   private multiplyTwo(left: Node, right: Node): View {
     const { layout } = this.lowering;
-    const mirror = (): View => turned(this.multiplyTwo(transpose(right), transpose(left)));
+    const mirror = (): View => transposeView(this.multiplyTwo(transpose(right), transpose(left)));
     if (left.kind === 'diag' || right.kind === 'diag' || left.dims[1] === UNIT)
       return this.lowering.view(matmul(left, right));
     if (right.kind === 'kronecker')
@@ -222,25 +206,17 @@ export class Products {
     if (sparseRight || left.dims[0] === UNIT) return mirror();
     if (right.dims[1] === UNIT && (right.kind === 'ones' || this.lowering.isEntrywise(left)))
       return this.sumRows(multiply(left, transpose(right)));
-    return layout.flips([left.dims[0], right.dims[1]]) ? mirror() : this.denseProduct(left, right);
+    return layout.storesTransposed([left.dims[0], right.dims[1]]) ? mirror() : this.denseProduct(left, right);
   }
 
   private denseProduct(left: Node, right: Node): View {
     const { program, layout } = this.lowering;
     const dims: Dims = [left.dims[0], right.dims[1]];
     const [a, b] = [this.lowering.view(left), this.lowering.view(right)];
-    if (a.flipped && b.flipped)
-      return {
-        op: program.emit({ kind: 'product', form: 'ab' }, [b.op, a.op], layout.shape(transposedDims(dims))),
-        flipped: true,
-      };
-    return {
-      op: program.emit(
-        { kind: 'product', form: a.flipped ? 'atb' : b.flipped ? 'abt' : 'ab' },
-        [a.op, b.op],
-        layout.shape(dims),
-      ),
-      flipped: false,
-    };
+    const product = (form: 'ab' | 'atb' | 'abt', inputs: Op[], of: Dims): View =>
+      viewOf(program.emit({ kind: 'product', form }, inputs, layout.shape(of)));
+    // Aᵀ Bᵀ = (B A)ᵀ
+    if (a.transposed && b.transposed) return transposeView(product('ab', [b.op, a.op], transposedDims(dims)));
+    return product(a.transposed ? 'atb' : b.transposed ? 'abt' : 'ab', [a.op, b.op], dims);
   }
 }

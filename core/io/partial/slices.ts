@@ -1,10 +1,9 @@
-import { PartwiseError } from '../../base/errors.js';
 import type { Matrix } from '../../numeric/matrix/matrix.js';
 import { joinBytes } from '../common/bytes.js';
 import { listFolder, onDisk, toPath } from '../common/disk.js';
 import { checkLimit, damaged } from '../common/limits.js';
 import { bytesOf, type MatrixSource } from '../common/source.js';
-import { Scanner } from '../text/scanner.js';
+import { LineError, Scanner } from '../text/scanner.js';
 
 /** A file that is read a part at a time. */
 export interface Slices {
@@ -97,12 +96,11 @@ export async function inChunk<Result>(file: Slices, start: number, work: () => R
 }
 
 async function renumbered(error: unknown, file: Slices, start: number): Promise<unknown> {
-  if (!(error instanceof PartwiseError) || start === 0) return error;
+  if (!(error instanceof LineError) || start === 0) return error;
   let above = 0;
   for (let position = 0; position < start; position += CHUNK_BYTES) {
     const length = Math.min(CHUNK_BYTES, start - position);
     above += new Scanner(await file.read(position, length + 1), ' ').lineAt(length) - 1;
   }
-  const message = error.message.replace(/^line (\d+)/, (_, line) => `line ${Number(line) + above}`);
-  return new PartwiseError(error.code, message, { cause: error.cause });
+  return new LineError(error.line + above, error.finding);
 }

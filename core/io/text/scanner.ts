@@ -4,6 +4,15 @@ import { checkLimit } from '../common/limits.js';
 import { scanDecimal } from './decimal.js';
 import type { DecimalMark } from './numbers.js';
 
+export class LineError extends PartwiseError {
+  constructor(
+    readonly line: number,
+    readonly finding: string,
+  ) {
+    super('file', `line ${line} ${finding}`);
+  }
+}
+
 const [tab, lineFeed, carriageReturn, space, quote] = [9, 10, 13, 32, 34];
 const longestCell = 1 << 24;
 
@@ -34,7 +43,7 @@ export class Scanner {
 
   /** An error about the line that `position` is in. `finding` goes on from "line 3 ". */
   fault(position: number, finding: string): PartwiseError {
-    return new PartwiseError('file', `line ${this.lineAt(position)} ${finding}`);
+    return new LineError(this.lineAt(position), finding);
   }
 
   lineAt(position: number): number {

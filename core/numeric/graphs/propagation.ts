@@ -1,5 +1,5 @@
 import { checkNumber, checkOptions } from '../../base/checks.js';
-import { PartwiseError } from '../../base/errors.js';
+import { PartwiseError, RowError } from '../../base/errors.js';
 import { multiply } from '../linalg/index.js';
 import { addRow } from '../linalg/rows.js';
 import { createOperator, withEngine } from '../linalg/workspace.js';
@@ -93,7 +93,7 @@ export function propagateConstraints(
   // The inner product of two equal unit vectors can round to just above 1.
   const heavy = storedValues(matrix).findIndex((weight) => weight > 1 + NEGLIGIBLE);
   if (heavy >= 0) {
-    throw new PartwiseError(
+    throw new RowError(
       'domain',
       `${describeStored(name, matrix, heavy)} (counting from 0), but a weight must be at most 1. Divide the graph by its largest weight.`,
     );

@@ -1,5 +1,5 @@
 import { checkNumber, checkOptions } from '../../base/checks.js';
-import { PartwiseError } from '../../base/errors.js';
+import { RowError } from '../../base/errors.js';
 import { cholesky, solveCholesky } from '../linalg/index.js';
 import { DenseMatrix } from '../matrix/dense.js';
 import { type MatrixLike, toFiniteMatrix } from '../matrix/matrix.js';
@@ -36,7 +36,7 @@ export function lleWeights(X: MatrixLike, options: LleWeightsOptions = {}): Spar
       DenseMatrix.from(neighbors, neighbors, (a, b) => gram.get(a, b) / trace + (a === b ? ridge : 0)),
     );
     if (!lower) {
-      throw new PartwiseError(
+      throw new RowError(
         'value',
         `lleWeights finds no single mix for row ${patch[0]} with the ridge ${ridge}, since its neighbours depend on each other. Raise the ridge, or ask for fewer neighbors.`,
       );

@@ -1,5 +1,5 @@
 import { checkNumber, checkOptions } from '../../base/checks.js';
-import { PartwiseError } from '../../base/errors.js';
+import { RowError } from '../../base/errors.js';
 import { invertPositive } from '../linalg/index.js';
 import { DenseMatrix } from '../matrix/dense.js';
 import { type MatrixLike, toFiniteMatrix } from '../matrix/matrix.js';
@@ -36,7 +36,7 @@ export function splineMatrix(X: MatrixLike, options: SplineMatrixOptions = {}): 
       ),
     );
     if (inverse) return inverse;
-    throw new PartwiseError(
+    throw new RowError(
       'value',
       `splineMatrix finds no spline around row ${patch[0]} with the ridge ${ridge}, since samples repeat there. Raise the ridge, or remove the repeats.`,
     );

@@ -1,8 +1,6 @@
 import { describeValue, suggest } from '../../base/checks.js';
 import { PartwiseError } from '../../base/errors.js';
-import type { DenseMatrix } from '../matrix/dense.js';
 import type { Names } from '../matrix/names.js';
-import { dot } from './vectors.js';
 
 /** Rows or columns, by position from 0 or by name. */
 export type Lines = ArrayLike<number | string>;
@@ -57,10 +55,4 @@ export function readCells(i: Lines, j: Lines, [rows, columns]: readonly Side[]):
       `predict takes the cells' rows and their columns as two lists of one length, but got ${describeValue(i)} and ${describeValue(j)}. Write the one cell (2, 5) as predict([2], [5]).`,
     );
   return { i: readLines('row', i, rows), j: readLines('column', j, columns) };
-}
-
-/** Some cells of left · rightᵀ. */
-export function productAt(left: DenseMatrix, right: DenseMatrix, { i, j }: CellList): Float64Array {
-  const rank = left.columns;
-  return Float64Array.from(i, (row, cell) => dot(left.data, row * rank, right.data, j[cell] * rank, rank));
 }

@@ -1,5 +1,5 @@
 import { describeValue } from '../../base/checks.js';
-import { PartwiseError } from '../../base/errors.js';
+import { MissingValueError, PartwiseError, RowError } from '../../base/errors.js';
 import { DenseMatrix, type MatrixNames } from './dense.js';
 import { firstOutside } from './scan.js';
 import { SparseMatrix } from './sparse.js';
@@ -19,7 +19,7 @@ const isList = (value: unknown): value is ArrayLike<unknown> => Array.isArray(va
 
 function notNumber(name: string, value: unknown, i: number, j: number): PartwiseError {
   const seen = `${name} has ${describeValue(value)} at row ${i}, column ${j}`;
-  return new PartwiseError('value', `${seen}, where a number belongs. Convert it to a number first.`);
+  return new RowError('value', `${seen}, where a number belongs. Convert it to a number first.`);
 }
 
 function fromCells(name: string, rows: number, columns: number, cell: (i: number, j: number) => unknown): DenseMatrix {
@@ -97,7 +97,8 @@ function convert(name: string, value: unknown): Matrix {
       `${name} must be a matrix, but is ${describeValue(value)}. Read a file with await readMatrix(path).`,
     );
   const forms = 'number[][], { rows, columns, data }, a DenseMatrix, a SparseMatrix, an ml-matrix or a tf.Tensor2D';
-  throw new PartwiseError('value', `${name} must be a matrix, but is ${describeValue(value)}. Give ${forms}.`);
+  const Fault = value === undefined ? MissingValueError : PartwiseError;
+  throw new Fault('value', `${name} must be a matrix, but is ${describeValue(value)}. Give ${forms}.`);
 }
 
 function checkNameCount(name: string, line: string, names: readonly string[] | undefined, count: number): void {
@@ -154,7 +155,7 @@ export function toFiniteMatrix(name: string, value: unknown): Matrix {
   const matrix = toMatrix(name, value);
   const position = firstOutside(storedValues(matrix), -Number.MAX_VALUE, Number.MAX_VALUE);
   if (position < 0) return matrix;
-  throw new PartwiseError(
+  throw new RowError(
     'value',
     `${describeStored(name, matrix, position)} (counting from 0), but must be finite. Replace or remove that cell.`,
   );

@@ -1,5 +1,5 @@
 import { checkChoice } from '../../base/checks.js';
-import { PartwiseError } from '../../base/errors.js';
+import { RowError } from '../../base/errors.js';
 import { DenseMatrix } from './dense.js';
 import { describeStored, type Matrix, type MatrixLike, storedValues, toFiniteMatrix } from './matrix.js';
 import { SparseMatrix } from './sparse.js';
@@ -75,7 +75,7 @@ export function tfIdf(X: MatrixLike): Matrix {
   const matrix = toFiniteMatrix(name, X);
   const negative = storedValues(matrix).findIndex((value) => value < 0);
   if (negative >= 0) {
-    throw new PartwiseError(
+    throw new RowError(
       'domain',
       `${describeStored(name, matrix, negative)} (counting from 0), but a count cannot be negative. Give the counts before any centering.`,
     );

@@ -1,4 +1,4 @@
-import { PartwiseError } from '../../base/errors.js';
+import { PartwiseError, RowError } from '../../base/errors.js';
 import { DenseMatrix } from './dense.js';
 import { describeStored, largestMagnitude, type Matrix, storedValues, toFiniteMatrix } from './matrix.js';
 import { SparseMatrix } from './sparse.js';
@@ -72,7 +72,7 @@ export function toWeights(name: string, value: unknown): Matrix {
   const matrix = toSquare(name, value);
   const negative = storedValues(matrix).findIndex((weight) => weight < 0);
   if (negative < 0) return matrix;
-  throw new PartwiseError(
+  throw new RowError(
     'domain',
     `${describeStored(name, matrix, negative)} (counting from 0), but a weight cannot be negative. Take absolute values, or set such cells to 0.`,
   );

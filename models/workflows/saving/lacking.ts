@@ -1,4 +1,4 @@
-import { PartwiseError } from '../../../core/base/errors.js';
+import { MissingValueError, PartwiseError } from '../../../core/base/errors.js';
 import { Fit } from '../../../optimizers/fit/fit.js';
 
 const lacked = new WeakMap<Fit, readonly string[]>();
@@ -11,14 +11,10 @@ export function lacking(fit: Fit, names: readonly string[]): Fit {
   if (names.length === 0) return fit;
   lacked.set(fit, names);
   const explain = (cause: unknown): never => {
-    const isMissing =
-      cause instanceof PartwiseError
-        ? /^No value is given| is undefined/.test(cause.message)
-        : cause instanceof TypeError;
-    if (!isMissing) throw cause;
+    if (!(cause instanceof MissingValueError || cause instanceof TypeError)) throw cause;
     const seen = `This fit was saved with { data: false }, so it lacks ${names.join(', ')}`;
     const advice = 'Save the original fit without that option';
-    throw new PartwiseError('name', `${seen}. ${advice}. The fault was: ${(cause as Error).message}`, { cause });
+    throw new PartwiseError('name', `${seen}. ${advice}. The fault was: ${cause.message}`, { cause });
   };
   for (const name of ['transform', 'labels']) {
     const method = Reflect.get(fit, name) as ((...args: unknown[]) => Promise<unknown>) | undefined;

@@ -49,7 +49,7 @@ export const storeAt = (path: string, identity: FitIdentity): CheckpointStore =>
  * dies, there is an iteration that every process still has.
  */
 export function storeOnProcesses(stem: string, identity: FitIdentity, group: Group): CheckpointStore {
-  const path = `${stem}.rank-${group.rank}`;
+  const path = `${stem}.rank-${group.index}`;
   const next = `${path}.next`;
   const promote = (): Promise<void> =>
     naming(`Cannot write the checkpoint '${path}'`, () => onDisk((files) => files.rename(next, path)));
@@ -72,7 +72,7 @@ export function storeOnProcesses(stem: string, identity: FitIdentity, group: Gro
           `Cannot resume from '${stem}': the file of rank ${behind} ${lack}, while that of rank ${ahead} is of iteration ${latest[ahead]}. Put '${stem}.rank-${behind}' back, or delete the files of all ranks to start afresh.`,
         );
       }
-      const position = all[group.rank].indexOf(complete);
+      const position = all[group.index].indexOf(complete);
       if (position === 1) await promote();
       return found[position];
     },

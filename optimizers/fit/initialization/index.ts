@@ -27,17 +27,13 @@ export function givenStarts(
   read = toVariableMatrix,
 ): Map<Variable, DenseMatrix> {
   if (typeof init === 'string') return new Map();
+  const names = variables.map(({ name }) => name);
   return new Map(
     Object.entries(init).map(([name, value]) => {
-      const variable = variables.find((candidate) => candidate.name === name);
+      const variable = variables[names.indexOf(name)];
       if (variable) return [variable, read(variable, value)];
-      throw new PartwiseError(
-        'name',
-        `The option init names '${name}', which is no variable of the problem. ${suggest(
-          name,
-          variables.map((known) => known.name),
-        )}`,
-      );
+      const seen = `The option init names '${name}', which is no variable of the problem`;
+      throw new PartwiseError('name', `${seen}. ${suggest(name, names)}`);
     }),
   );
 }
@@ -67,9 +63,9 @@ function structuredStart(
       .filter(({ length }) => length > 1)) {
       const ends = [chain[0], chain[chain.length - 1]].map((factor, side) => {
         const variable = untransposed(factor);
-        return variable.kind === 'variable' && !starts.has(variable)
-          ? { variable, isTurned: (variable === factor) === (side === 1), rank: bindings.sizeOf(factor.dims[1 - side]) }
-          : undefined;
+        if (variable.kind !== 'variable' || starts.has(variable)) return undefined;
+        const isTransposed = (variable === factor) === (side === 1);
+        return { variable, isTransposed, rank: bindings.sizeOf(factor.dims[1 - side]) };
       });
       if (ends.every((end) => !end)) continue;
       const rank = Math.max(...ends.map((end) => end?.rank ?? 0));
@@ -82,7 +78,7 @@ function structuredStart(
         if (!end || starts.has(end.variable)) return;
         const source = side === 0 ? pair.left : pair.right;
         const factor = DenseMatrix.from(source.rows, end.rank, (i, j) => source.data[i * rank + j]);
-        starts.set(end.variable, end.isTurned ? factor.transpose() : factor);
+        starts.set(end.variable, end.isTransposed ? factor.transpose() : factor);
       });
     }
   }

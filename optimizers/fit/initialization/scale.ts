@@ -22,26 +22,28 @@ const LATER_PART = 0.1;
  * gives the same fit in those units.
  */
 export function scaleToData(roots: readonly Node[], machine: Machine, starts: Map<Variable, DenseMatrix>): void {
-  const open = new Set([...starts.keys()].filter(({ constraints }) => constraints.every(({ traits }) => traits.cone)));
+  const pending = new Set(
+    [...starts.keys()].filter(({ constraints }) => constraints.every(({ traits }) => traits.cone)),
+  );
   const rescale = (variable: Variable, factor: number): void => {
     const matrix = starts.get(variable) as DenseMatrix;
     if (factor > 0 && factor < Infinity)
       for (let cell = 0; cell < matrix.data.length; cell++) matrix.data[cell] *= factor;
     machine.set(variable, matrix);
-    open.delete(variable);
+    pending.delete(variable);
   };
   for (const { target, model } of findApproximations(roots)) {
     const parts = summandsOf(model).toSorted((a, b) => b.variables.size - a.variables.size);
     parts.forEach((part, index) => {
-      const moving = [...open].filter(
+      const factors = [...pending].filter(
         (variable) => degreeIn(part, variable) > 0 && degreeIn(part, variable) < Infinity,
       );
-      if (moving.length === 0) return;
-      const degree = moving.reduce((sum, variable) => sum + degreeIn(part, variable), 0);
+      if (factors.length === 0) return;
+      const degree = factors.reduce((sum, variable) => sum + degreeIn(part, variable), 0);
       const byMean = target.nonnegative && part.nonnegative;
       const wanted = typicalSize(machine, target, byMean) * (index > 0 ? LATER_PART : 1);
       const factor = (wanted / typicalSize(machine, part, byMean)) ** (1 / degree);
-      for (const variable of moving) rescale(variable, factor);
+      for (const variable of factors) rescale(variable, factor);
     });
   }
 }

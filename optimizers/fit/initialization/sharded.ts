@@ -1,4 +1,4 @@
-// The decompositions behind the starts, for data of which each rank holds some rows. Only sums over the rows travel.
+// The decompositions behind the starts, for data of which each process holds some rows. Only sums over rows are exchanged.
 
 import { createRandom } from '../../../core/base/random.js';
 import { multiply, svd, symmetricEigen, truncatedSvd } from '../../../core/numeric/linalg/index.js';
@@ -13,7 +13,7 @@ import { largestMagnitude, type Matrix, toDense } from '../../../core/numeric/ma
 import { forEachKnown } from '../../../core/numeric/matrix/missing-entries.js';
 import type { Partition } from '../../../core/runtime/parallel/mpi/partition.js';
 
-/** Runs `use` with the products A x, as this rank's rows, and Aᵀ x, summed over the ranks. */
+/** Runs `use` with the products A x, as this process's rows, and Aᵀ x, summed over the processes. */
 function withProducts<Result>(own: Matrix, partition: Partition, use: (times: Operator['times']) => Result): Result {
   return withEngine((engine) => {
     const operator = own.rows > 0 ? createOperator(engine, own) : undefined;
@@ -32,8 +32,8 @@ function whiten(own: DenseMatrix, partition: Partition): DenseMatrix {
   return multiply(own, DenseMatrix.from(own.columns, own.columns, scaled));
 }
 
-/** `truncatedSvd`, from the same random subspace. The left vectors are this rank's rows. */
-export function truncatedSvdOnRanks(
+/** `truncatedSvd`, from the same random subspace. The left vectors are this process's rows. */
+export function shardedTruncatedSvd(
   own: Matrix,
   rank: number,
   { seed, powerIterations }: { seed: number; powerIterations: number },
@@ -71,7 +71,7 @@ export function truncatedSvdOnRanks(
 
 const MOST_LLOYD_STEPS = 100;
 
-/** The row at which the running sum of all ranks' weights passes a share of their total, as a 0/1 column of this rank's rows. */
+/** The row at which the running sum of all processes' weights passes a share of their total, as a 0/1 column of this process's rows. */
 function pickRow(weights: Float64Array, share: number, { group }: Partition): DenseMatrix {
   const [totals] = group.numbers(weights.reduce((a, b) => a + b, 0));
   const passed = (parts: ArrayLike<number>, target: number): [position: number, rest: number] => {
@@ -84,12 +84,12 @@ function pickRow(weights: Float64Array, share: number, { group }: Partition): De
   };
   const [owner, rest] = passed(totals, share * totals.reduce((a, b) => a + b));
   const picked = new DenseMatrix(weights.length, 1);
-  if (owner === group.rank) picked.data[passed(weights, rest)[0]] = 1;
+  if (owner === group.index) picked.data[passed(weights, rest)[0]] = 1;
   return picked;
 }
 
-/** Lloyd's steps from the seeding of Arthur and Vassilvitskii (2007). The labels are those of this rank's rows. */
-export function kMeansOnRanks(own: Matrix, clusters: number, seed: number, partition: Partition) {
+/** Lloyd's steps from the seeding of Arthur and Vassilvitskii (2007). The labels are those of this process's rows. */
+export function shardedKMeans(own: Matrix, clusters: number, seed: number, partition: Partition) {
   const [{ rows, columns }, random] = [own, createRandom(seed)];
   const squares = new Float64Array(rows);
   forEachKnown(own, (value, i) => {

@@ -8,7 +8,7 @@ import { DenseMatrix } from '../../../core/numeric/matrix/dense.js';
 import { type Matrix, storedValues } from '../../../core/numeric/matrix/matrix.js';
 import type { Partition } from '../../../core/runtime/parallel/mpi/partition.js';
 import { skip } from './random.js';
-import { kMeansOnRanks, truncatedSvdOnRanks } from './sharded.js';
+import { shardedKMeans, shardedTruncatedSvd } from './sharded.js';
 
 /** X ≈ left · rightᵀ, with one column of each for a component. */
 export interface Pair {
@@ -19,7 +19,7 @@ export interface Pair {
 interface Request {
   readonly rank: number;
   readonly seed: number;
-  /** The data and the left factor are one rank's rows. */
+  /** The data and the left factor are one process's rows. */
   readonly partition?: Partition;
 }
 
@@ -42,7 +42,7 @@ function fromSingularVectors(
   choose: (u: Float64Array, v: Float64Array) => Sides,
 ): Pair {
   const options = { seed, powerIterations: POWER_ITERATIONS };
-  const triplets = partition ? truncatedSvdOnRanks(data, rank, options, partition) : truncatedSvd(data, rank, options);
+  const triplets = partition ? shardedTruncatedSvd(data, rank, options, partition) : truncatedSvd(data, rank, options);
   const [lefts, rights] = [triplets.left.transpose(), triplets.right.transpose()];
   const pair = { left: new DenseMatrix(data.rows, rank), right: new DenseMatrix(data.columns, rank) };
   triplets.values.forEach((value, j) => {
@@ -89,7 +89,7 @@ const filling =
     if (!partition) fill(pair.left);
     else
       partition.group.numbers(pair.left.data.filter((value) => value === 0).length)[0].forEach((zeros, owner) => {
-        if (owner === partition.group.rank) fill(pair.left);
+        if (owner === partition.group.index) fill(pair.left);
         else skip(random, zeros);
       });
     fill(pair.right);
@@ -102,7 +102,7 @@ const MEMBERSHIP_OFFSET = 0.2;
 const clustered: StructuredStart = (data, { rank, seed, partition }) => {
   const clusters = Math.min(rank, partition?.total ?? data.rows);
   const { labels, centers } = partition
-    ? kMeansOnRanks(data, clusters, seed, partition)
+    ? shardedKMeans(data, clusters, seed, partition)
     : kMeans(data, { clusters, restarts: 1, seed });
   const least = (0.01 * centers.data.reduce((sum, value) => sum + Math.abs(value), 0)) / centers.data.length;
   return {
@@ -121,7 +121,7 @@ const structuredStarts = {
 
 export type Method = keyof typeof structuredStarts;
 
-/** The start of a method for data of these dimensions. On ranks, a factor that has the cut dimension is the rank's part. */
+/** The start of a method for data of these dimensions. Under MPI, a factor that has the cut dimension is the process's part. */
 export function structuredPair(method: Method, data: Matrix, dims: Dims, request: Request): Pair {
   const [start, { partition }] = [structuredStarts[method], request];
   if (!partition || !dims.includes(partition.along)) return start(data, { ...request, partition: undefined });

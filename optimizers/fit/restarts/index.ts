@@ -5,8 +5,8 @@ import { checkpointOfStart } from '../checkpoint/option.js';
 import type { Fit } from '../fit.js';
 import { coversAll, isFixedMethod } from '../initialization/option.js';
 import { type FitOptions, isAborted, readFitOptions, type Settings } from '../options.js';
-import { type Subject, widthFor } from './policy.js';
-import { type Runner, SideBySide } from './side-by-side.js';
+import { ConcurrentRestarts, type Runner } from './concurrent.js';
+import { concurrencyFor, type Subject } from './policy.js';
 
 /** Fits from one start. If `run` is given, it must stand in for the plan's `fit`. */
 type FitOnce<Result> = (options: FitOptions, run?: Runner) => Promise<Result>;
@@ -50,15 +50,17 @@ async function fitAll<Result extends Fit>(
     }),
   });
   if (restarts === 1) return fitOnce(optionsAt(0));
-  const width = await widthFor(subject, settings);
-  const best = await (width > 1
-    ? new SideBySide(settings, (position, run) => fitOnce({ ...optionsAt(position), threads: 1 }, run)).run(width)
-    : inTurn(settings, (position) => fitOnce(optionsAt(position))));
+  const concurrency = await concurrencyFor(subject, settings);
+  const best = await (concurrency > 1
+    ? new ConcurrentRestarts(settings, (position, run) => fitOnce({ ...optionsAt(position), threads: 1 }, run)).run(
+        concurrency,
+      )
+    : sequentially(settings, (position) => fitOnce(optionsAt(position))));
   // The best fit may have ended by itself, but the search among the starts has not.
   return isAborted(settings) ? Object.assign(best, { stopReason: 'aborted' }) : best;
 }
 
-async function inTurn<Result extends Fit>(settings: Settings, fitAt: (position: number) => Promise<Result>) {
+async function sequentially<Result extends Fit>(settings: Settings, fitAt: (position: number) => Promise<Result>) {
   let best = await fitAt(0);
   for (let position = 1; position < (settings.restarts ?? 1) && !isAborted(settings); position++) {
     const next = await fitAt(position);

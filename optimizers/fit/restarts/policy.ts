@@ -31,7 +31,7 @@ function cellsIn(data: unknown, depth = 0): number {
 }
 
 /** A worker can rebuild whatever is written in the library's own functions. */
-function canTravel(problem: Problem): boolean {
+function isSerializable(problem: Problem): boolean {
   try {
     const script = scriptOf(problem);
     pack({ script });
@@ -42,16 +42,16 @@ function canTravel(problem: Problem): boolean {
 }
 
 /**
- * How many restarts may run at a time, each on one thread. With 1, they run in turn and the threads share each.
+ * How many restarts may run at a time, each on one thread. With 1, they run sequentially, each on all threads.
  * That choice changes the rounding, so it depends on sizes alone and never on a clock.
  */
-export async function widthFor({ problem, data }: Subject, options: FitOptions): Promise<number> {
+export async function concurrencyFor({ problem, data }: Subject, options: FitOptions): Promise<number> {
   const { restarts = 1, backend = 'wasm' } = options;
   if (options.shard || options.checkpoint) return 1;
   if (!isNode() || (backend !== 'wasm' && backend !== 'float64')) return 1;
   const threads = options.threads ?? (await availableThreads());
   const cells = cellsIn(data);
-  if (threads === 1 || cells > (restarts < threads ? SHARED_WELL : MOST_COPIED) || !canTravel(problem)) return 1;
+  if (threads === 1 || cells > (restarts < threads ? SHARED_WELL : MOST_COPIED) || !isSerializable(problem)) return 1;
   return Math.min(threads, restarts);
 }
 

@@ -1,6 +1,6 @@
 import type { Progress } from '../progress.js';
 
-/** Passes on the progress of fits that run side by side in the order in which they would have run one after the other. */
+/** Passes on the progress of concurrent fits in the order in which they would have run one after the other. */
 export class Relay {
   private current = 0;
   private readonly waiting = new Map<number, Progress[]>();
@@ -8,14 +8,14 @@ export class Relay {
 
   constructor(private readonly deliver: (progress: Progress) => void) {}
 
-  /** The listener of one fit. If the fit is run again, it leaves out the iterations that it has heard of. */
+  /** The listener of one fit. If the fit is run again, it leaves out the iterations that were reported before. */
   listener(position: number): (progress: Progress) => void {
-    let heard = 0;
+    let reported = 0;
     const queue: Progress[] = [];
     this.waiting.set(position, queue);
     return (progress) => {
-      if (progress.iteration <= heard) return;
-      heard = progress.iteration;
+      if (progress.iteration <= reported) return;
+      reported = progress.iteration;
       // The copy has no access to the factors, which will be gone when its turn comes.
       if (position === this.current) this.deliver(progress);
       else queue.push({ ...progress });

@@ -30,8 +30,8 @@ function optionFacts(settings: Settings): Record<string, unknown> {
   return Object.fromEntries(Object.entries(steering).map(([name, value]) => [`the option ${name}`, value]));
 }
 
-/** Checks one rank's values and starts, and that all ranks were asked for the same fit. */
-export function bindOnRanks(
+/** Checks one process's values and starts, and that all processes were asked for the same fit. */
+export function bindSharded(
   schedule: Schedule,
   values: Values,
   settings: Settings,

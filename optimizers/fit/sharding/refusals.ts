@@ -4,12 +4,12 @@ import { type Work, workOf } from '../../../core/compiler/algorithm/traversal.js
 import { gradient } from '../../../core/compiler/derive/gradient.js';
 import { depends, descendants, isDynamicGraph, type Leaf, type Node } from '../../../core/compiler/language/node.js';
 import { dimensionNames, type Problem, type Term } from '../../../core/compiler/language/problem.js';
+import { couplingInShape } from '../../../core/compiler/lower/dependence.js';
 import { estimate } from '../../../core/compiler/lower/estimate.js';
 import { planningSizes } from '../../../core/compiler/lower/layout.js';
-import { obstacleIn, obstacleInShape } from '../../../core/compiler/lower/ranks.js';
+import { obstacleIn } from '../../../core/compiler/lower/shard.js';
 import type { Bindings } from '../../../core/runtime/bindings.js';
-import type { Schedule } from '../../compile/schedule.js';
-import { stepsOf } from '../../compile/schedule.js';
+import { type Schedule, stepsOf } from '../../compile/schedule.js';
 import { totalOf } from '../../solvers/step.js';
 
 const WAY_OUT = 'Shard along another dimension, or fit in one process';
@@ -31,8 +31,8 @@ function obstacleInLeaf(leaf: Leaf, along: string): string | undefined {
   if (isDynamicGraph(leaf) && leaf.recipe.points.dims.includes(along))
     return `rebuilds the graph ${leaf.name} from all entries of '${along}' at once`;
   // Data over pairs is taken as a graph.
-  const obstacle = obstacleInShape(leaf.dims, leaf.kind === 'data', along);
-  return obstacle && `holds ${leaf.name}, which ${obstacle}`;
+  const coupling = couplingInShape(leaf.dims, leaf.kind === 'data', along);
+  return coupling && `holds ${leaf.name}, which ${coupling.cause}`;
 }
 
 /** Refuses what the declarations alone rule out, before any value is read. */
@@ -51,20 +51,20 @@ export function checkDeclarations(problem: Problem, along: string): void {
   }
 }
 
-/** The term that a block's step stumbles over: one whose own gradient does. */
+/** The term to blame when a block's step cannot be sharded: the first whose gradient cannot be. */
 function termBehind(terms: readonly Term[], variable: Node, fails: (node: Node) => unknown): Term | undefined {
   return terms.find(({ node }) => {
     try {
       return fails(gradient(node, variable));
     } catch (error) {
-      // A term without a gradient is no witness.
+      // A term without a gradient cannot be blamed.
       if (error instanceof PartwiseError) return false;
       throw error;
     }
   });
 }
 
-/** Refuses an iteration that needs what no rank has, and names the term. */
+/** Refuses an iteration that needs what no process has, and names the term. */
 export function checkSteps(schedule: Schedule, work: readonly Work[], bindings: Bindings, along: string): void {
   const obstacleOf = (...items: readonly Work[]): string | undefined =>
     obstacleIn(estimate(items, bindings).ops, along, bindings.leaves);

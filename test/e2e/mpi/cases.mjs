@@ -1,4 +1,4 @@
-// Fits that must come out the same on any number of ranks. `cells` asks for equal factors, and not only an equal objective.
+// Fits that must come out the same on any number of processes. `cells` asks for equal factors, and not only an equal objective.
 import * as p from '../../../dist/index.js';
 import { A, dense, FEATURES, graph, H, mapCells, planted, RANK, SAMPLES, sparse, squares, W, X } from './inputs.mjs';
 
@@ -145,7 +145,7 @@ const plainly = (fit) => ({
 
 const usual = { backend: 'float64', maxIterations: 20, tolerance: 0, threads: 1, progressBar: false };
 
-/** `share` gives a rank its part of some matrices. */
+/** `share` gives a process its part of some matrices. */
 const planCases = [...required, ...further].map(
   ({ values = { X: dense }, along = 'n', init, solver, options, ...rest }) => ({
     ...rest,

@@ -21,7 +21,7 @@ export const mapCells = (matrix, change) =>
   p.DenseMatrix.from(matrix.rows, matrix.columns, (i, j) => change(matrix.get(i, j), i, j));
 
 export const dense = planted(SAMPLES, FEATURES, 1);
-/** Rows 0 to 6, all that the first of four ranks holds, store nothing. */
+/** Rows 0 to 6, all that the first of four processes holds, store nothing. */
 export const sparse = p.SparseMatrix.fromDense(mapCells(dense, (value, i) => (value > 0.3 && i > 6 ? value : 0)));
 export const graph = p.knnGraph(dense, { neighbors: 4 });
 
@@ -36,7 +36,7 @@ export function rowsOf(matrix, [start, end]) {
   return matrix instanceof p.SparseMatrix ? p.SparseMatrix.fromDense(cells) : cells;
 }
 
-/** A rank's part of the matrices that have a dimension. */
+/** A process's part of the matrices that have a dimension. */
 export function shareOf(problem, values, along, communicator) {
   const cut = (name, value) => {
     const axis = problem.leaves.find((leaf) => leaf.name === name)?.dims.indexOf(along) ?? -1;

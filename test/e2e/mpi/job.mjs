@@ -1,4 +1,4 @@
-// A job in which something befalls the last rank. It prints a line for each rank that comes to the end.
+// A job in which something befalls the last process. It prints a line for each process that comes to the end.
 import files from 'node:fs/promises';
 import { syncBuiltinESMExports } from 'node:module';
 import { digestOf } from '../../../dist/core/numeric/matrix/digest.js';
@@ -15,7 +15,7 @@ if (befalls('unreadable')) await p.readMatrix(`${path}.csv`);
 if (befalls('leaves')) process.exit(0);
 const steps = [];
 const { rename } = files;
-/** A checkpoint takes two renames: its draft becomes the next file, and that the rank's file once all ranks have one. */
+/** A checkpoint takes two renames: its draft becomes the next file, and that the process's file once all processes have one. */
 files.rename = async (from, to) => {
   if (steps.at(-1) === 10 && befalls(from.endsWith('.draft') ? 'killed writing' : 'killed renaming')) {
     await new Promise((resolve) => setTimeout(resolve, 300));

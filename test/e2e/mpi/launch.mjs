@@ -26,7 +26,7 @@ export function execute(command, args, { seconds = 300, cwd } = {}) {
   });
 }
 
-/** Runs a module on some ranks of this machine. `yielding` ranks give up their core while they wait. */
+/** Runs a module on some processes of this machine. `yielding` processes give up their core while they wait. */
 export function mpirun(ranks, module, args = [], { yielding = ranks > availableParallelism(), ...options } = {}) {
   const flags = [
     ...(process.getuid() === 0 ? ['--allow-run-as-root'] : []),

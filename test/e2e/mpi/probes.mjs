@@ -1,4 +1,4 @@
-// Faults, and what only a job of several ranks can show. `run` goes on every rank, and `check` gets all their results.
+// Faults, and what only a job of several processes can show. `run` goes on every process, and `check` gets all their results.
 import assert from 'node:assert/strict';
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
@@ -25,7 +25,7 @@ const [nmf, gnmf] = [p.minimize(squares), p.minimize(squares, p.smoothness(W, A)
 const isLast = ({ rank, size }) => rank === size - 1;
 const own = (matrix, communicator) => rowsOf(matrix, boundsOf(communicator));
 
-/** A small fit of this rank's rows. */
+/** A small fit of this process's rows. */
 function fitOwn(communicator, { problem = nmf, solver, values, ...options } = {}) {
   const shard = { along: 'n', communicator };
   const settings = { backend: 'float64', maxIterations: 8, tolerance: 0, progressBar: false, shard, ...options };
@@ -42,7 +42,7 @@ const refused = (name, code, message, run) => ({
     }
   },
 });
-/** The last rank alone changes its call. */
+/** The last process alone changes its call. */
 const spoiled = (name, code, message, change) =>
   refused(name, code, message, (c) => fitOwn(c, isLast(c) ? change(own(dense, c)) : {}));
 const withCell = (value) => (rows) => ({
@@ -147,7 +147,7 @@ const faults = [
   }),
 ];
 
-/** The probe gives two values on each rank, which must be equal. */
+/** The probe gives two values on each process, which must be equal. */
 const equal = (name, run) => ({
   name,
   run,

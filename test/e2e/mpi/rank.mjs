@@ -1,4 +1,4 @@
-// What one rank does: it runs every case and every probe, and writes what it has seen into a folder.
+// What one process does: it runs every case and every probe, and writes what it has seen into a folder.
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { mpi } from '../../../dist/core/runtime/parallel/mpi/index.js';

@@ -1,27 +1,24 @@
 import { checkInteger } from '../../../base/checks.js';
 import { PartwiseError } from '../../../base/errors.js';
 import type { Leaf, NodeOf } from '../../../compiler/language/node.js';
-import { isSquare } from '../../../compiler/lower/ranks.js';
+import { isSquare } from '../../../compiler/lower/dependence.js';
 import { digestOf } from '../../../numeric/matrix/digest.js';
 import type { Matrix } from '../../../numeric/matrix/matrix.js';
 import { SparseMatrix } from '../../../numeric/matrix/sparse.js';
 import { type BindRequest, bind, checkValues, toLeafMatrix } from '../../bind.js';
-import { checkData } from '../../check-data.js';
+import { checkData, checkSymmetry } from '../../check-data.js';
 import { toVariableMatrix } from '../../evaluate.js';
-import { RankBindings } from './bindings.js';
+import { ProcessBindings } from './bindings.js';
 import type { Group } from './group.js';
 import { transposeAcross } from './halo.js';
 import { Partition } from './partition.js';
 import { alignShard, asSparse } from './shards.js';
 
-/** As for whole data, symmetry is asked for to this share of the largest entry. */
-const ROUNDING = 1e-6;
-
 const keepsZeros = (leaf: Leaf): boolean => leaf.kind === 'data' && leaf.traits.missing;
 const lengthAlong = ({ dims }: Leaf, matrix: Matrix, along: string): number =>
   dims[0] === along ? matrix.rows : matrix.columns;
 
-/** A rank's shard of data or of a start. All ranks run one program, so it is sparse if any rank's is. */
+/** A process's shard of data or of a start. All processes run one program, so it is sparse if any process's is. */
 export function readShard(leaf: Leaf, given: unknown, along: string, group: Group): Matrix {
   const read = (value: unknown): Matrix =>
     leaf.kind === 'variable' ? toVariableMatrix(leaf, value) : toLeafMatrix(leaf, value);
@@ -36,7 +33,7 @@ export function readShard(leaf: Leaf, given: unknown, along: string, group: Grou
 const mayBeWhole = (leaf: Leaf, along: string): boolean =>
   isSquare(leaf.dims, along) || (leaf.kind === 'data' && leaf.value !== undefined);
 
-/** What may be whole says how many entries a rank holds only if nothing else does. */
+/** The local length is the stated one, or that of some shard; a matrix that may have been given whole is the last resort. */
 function partitionOf(shards: ReadonlyMap<Leaf, Matrix>, stated: unknown, along: string, group: Group): Partition {
   const [first] = [...shards].sort(([a], [b]) => Number(mayBeWhole(a, along)) - Number(mayBeWhole(b, along)));
   if (stated !== undefined)
@@ -66,20 +63,8 @@ function ownPart(leaf: Leaf, shard: Matrix, partition: Partition): Matrix {
   );
 }
 
-function checkMirror(leaf: NodeOf<'data'>, own: SparseMatrix, turned: SparseMatrix, bindings: RankBindings): void {
-  const [{ name }, tolerance] = [leaf, ROUNDING * bindings.magnitudeOf(leaf.name)];
-  own.mapStored((value, row, j) => {
-    const [mirrored, i] = [turned.get(row, j), bindings.partition.start + row];
-    if (Math.abs(value - mirrored) <= tolerance || Object.is(value, mirrored)) return value;
-    throw new PartwiseError(
-      'value',
-      `${name} must be symmetric, but the whole of it has ${value} at row ${i}, column ${j} and ${mirrored} at row ${j}, column ${i}. Use (${name} + ${name}ᵀ)/2.`,
-    );
-  });
-}
-
-/** What is not cut must be the same everywhere, or the ranks would fit different problems without noticing. */
-function checkReplicas(bindings: RankBindings, starts: ReadonlyMap<Leaf, Matrix>): void {
+/** What is not cut must be the same everywhere, or the processes would fit different problems without noticing. */
+function checkReplicas(bindings: ProcessBindings, starts: ReadonlyMap<Leaf, Matrix>): void {
   const { along, group } = bindings.partition;
   const facts: Record<string, unknown> = {};
   for (const [name, size] of bindings.sizes) facts[`the dimension ${name}`] = size;
@@ -104,8 +89,8 @@ function checkReplicas(bindings: RankBindings, starts: ReadonlyMap<Leaf, Matrix>
   }
 }
 
-/** `bind` for one rank's part of the values. `variables` holds starts that went through `readShard`. */
-export function bindShard(request: BindRequest, along: string, group: Group): RankBindings {
+/** `bind` for one process's part of the values. `variables` holds starts that went through `readShard`. */
+export function bindShard(request: BindRequest, along: string, group: Group): ProcessBindings {
   const { leaves, variables } = request;
   const values = checkValues(request.values);
   const isGiven = (name: string) => [`the value of ${name}`, values[name] === undefined ? undefined : 'given'];
@@ -128,9 +113,10 @@ export function bindShard(request: BindRequest, along: string, group: Group): Ra
   const checked = bind({ ...request, values: { ...values, [along]: partition.total }, shards: { along, parts } });
   const graphs = [...parts].filter(([{ dims }]) => isSquare(dims, along)) as [NodeOf<'data'>, SparseMatrix][];
   const transposes = new Map(graphs.map(([{ name }, own]) => [name, transposeAcross(own, partition)]));
-  const bindings = new RankBindings(checked, partition, transposes);
+  const bindings = new ProcessBindings(checked, partition, transposes);
   for (const [leaf, own] of graphs)
-    if (leaf.traits.symmetric) checkMirror(leaf, own, transposes.get(leaf.name) as SparseMatrix, bindings);
+    if (leaf.traits.symmetric)
+      checkSymmetry(leaf, own, bindings.magnitudeOf(leaf.name), transposes.get(leaf.name), partition.start);
   checkReplicas(bindings, variables);
   return bindings;
 }

@@ -1,23 +1,22 @@
-import type { Node, NodeOf } from '../../../compiler/language/node.js';
-import { isSquare } from '../../../compiler/lower/ranks.js';
+import type { Node } from '../../../compiler/language/node.js';
+import { isSquare } from '../../../compiler/lower/dependence.js';
 import type { Matrix } from '../../../numeric/matrix/matrix.js';
-import { SparseMatrix } from '../../../numeric/matrix/sparse.js';
-import { Bindings } from '../../bindings.js';
+import { Bindings, shiftMatrix } from '../../bindings.js';
 import type { Partition } from './partition.js';
 
-/** One rank's part of the data, with the sizes, entries and magnitudes of the whole. */
-export class RankBindings extends Bindings {
+/** One process's part of the data, with the sizes, entries and magnitudes of the whole. */
+export class ProcessBindings extends Bindings {
   private readonly totals = new Map<string, { entries: number; magnitude: number }>();
-  private readonly turned: Bindings;
+  private readonly transposed: Bindings;
 
-  /** `transposes` holds this rank's rows of the transpose of each matrix that has the cut dimension on both sides. */
+  /** `transposes` holds this process's rows of the transpose of each matrix that has the cut dimension on both sides. */
   constructor(
     checked: Bindings,
     override readonly partition: Partition,
     transposes: ReadonlyMap<string, Matrix>,
   ) {
     super(checked.leaves, checked.sizes, checked.matrices);
-    this.turned = new Bindings(checked.leaves, checked.sizes, transposes);
+    this.transposed = new Bindings(checked.leaves, checked.sizes, transposes);
     for (const { name } of this.leaves.filter(({ kind, dims }) => kind === 'data' && dims.includes(partition.along))) {
       const [entries, magnitudes] = partition.group.numbers(checked.entriesOf(name) ?? 0, checked.magnitudeOf(name));
       this.totals.set(name, { entries: entries.reduce((a, b) => a + b), magnitude: Math.max(...magnitudes) });
@@ -34,19 +33,11 @@ export class RankBindings extends Bindings {
   }
 
   protected override derive(node: Node): Matrix {
-    const { along } = this.partition;
-    if (node.kind === 'transpose' && isSquare(node.dims, along)) return this.turned.constant(node.args[0]);
-    return node.kind === 'shift' && node.dims.includes(along) ? this.ownShift(node) : super.derive(node);
-  }
-
-  private ownShift({ dims, offset }: NodeOf<'shift'>): SparseMatrix {
     const { along, start, count } = this.partition;
-    const [rows, columns] = dims.map((dimension) => this.sizeOf(dimension));
-    const [top, height, left, width] = dims[0] === along ? [start, count, 0, columns] : [0, rows, start, count];
-    const columnOf = (row: number): number => top + row + offset - left;
-    const i = Array.from({ length: height }, (_, row) => row).filter(
-      (row) => columnOf(row) >= 0 && columnOf(row) < width,
-    );
-    return SparseMatrix.fromTriplets(height, width, i, i.map(columnOf), new Float64Array(i.length).fill(1));
+    if (node.kind === 'transpose' && isSquare(node.dims, along)) return this.transposed.constant(node.args[0]);
+    if (node.kind !== 'shift' || !node.dims.includes(along)) return super.derive(node);
+    return node.dims[0] === along
+      ? shiftMatrix(count, this.sizeOf(node.dims[1]), node.offset + start)
+      : shiftMatrix(this.sizeOf(node.dims[0]), count, node.offset - start);
   }
 }

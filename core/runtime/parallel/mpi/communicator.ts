@@ -21,7 +21,7 @@ export interface Shard {
   readonly communicator: Communicator;
 }
 
-/** The ranks behind an option that has not been checked yet. */
+/** The processes behind an option that has not been checked yet. */
 function groupOf(shard: Shard | undefined): Group | undefined {
   const group = shard?.communicator?.group;
   return group instanceof Group ? group : undefined;
@@ -37,7 +37,7 @@ export function readShardOption(shard: Shard | undefined): Shard | undefined {
   );
 }
 
-/** Runs `work`. On ranks, whatever it throws on one is thrown on all. */
+/** Runs `work`. Under MPI, what it throws in one process is thrown in all. */
 export function together<Result>(shard: Shard | undefined, work: () => Promise<Result>): Promise<Result> {
   return groupOf(shard)?.together(work) ?? work();
 }

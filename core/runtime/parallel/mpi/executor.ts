@@ -1,6 +1,6 @@
 import type { Node } from '../../../compiler/language/node.js';
+import { isSquare } from '../../../compiler/lower/dependence.js';
 import { cellsOf, type Op, type OpOf, type Sparsity } from '../../../compiler/lower/ops.js';
-import { gathers, haloInput, isSquare } from '../../../compiler/lower/ranks.js';
 import type { Engine } from '../../../numeric/engines/engine.js';
 import type { DenseMatrix } from '../../../numeric/matrix/dense.js';
 import type { Bindings } from '../../bindings.js';
@@ -9,17 +9,17 @@ import { Executor, type Register } from '../../execute.js';
 import { Halo } from './halo.js';
 import type { Partition } from './partition.js';
 
-/** Has the op nothing to read or to write on this rank, whose shard or whose piece of a pattern is empty? */
-const isVoid = (op: Op): boolean =>
+/** Has the op nothing to read or write here, because this process has no rows, or no entries of a pattern? */
+const isEmptyHere = (op: Op): boolean =>
   [op, ...op.inputs].some((part) => cellsOf(part) === 0) ||
   ('fused' in op && op.fused.grid.rows * op.fused.grid.columns === 0);
 
 const isLargest = (op: Op): boolean => op.kind === 'reduce' && op.reduction === 'largest';
 
-/** Runs the ops of one rank, and makes the exchanges that each needs. */
-export class RankExecutor extends Executor {
-  /** For each graph and each input, the rows that were last fetched, and which value of the input they are of. */
-  private readonly fetched = new Map<Node, Map<Op, { register: Register; of: unknown }>>();
+/** Runs the ops of one process, and makes the exchanges that each needs. */
+export class ProcessExecutor extends Executor {
+  /** For each graph and each input, the rows that were last fetched, with the version that the input had. */
+  private readonly fetched = new Map<Node, Map<Op, Register>>();
   private readonly haloOf: (sparsity: Sparsity) => Halo;
 
   constructor(
@@ -46,25 +46,25 @@ export class RankExecutor extends Executor {
 
   override run(op: Op, out: Register, own: readonly Register[], second?: Register): void {
     const inputs = this.withHalo(op, own);
-    if (!isVoid(op) || (op.kind === 'call' && gathers(op, this.partition.along))) {
+    if (!isEmptyHere(op) || op.exchange === 'gathered') {
       super.run(op, out, inputs, second);
       return;
     }
     if (op.shape) this.engine.write(out.buffer, new Float64Array(cellsOf(op)));
     else Object.assign(out, { number: isLargest(op) ? -Infinity : 0, roundingError: 0 });
-    if (op.partial) this.combine(op, out, this.partition.group);
+    if (op.exchange === 'summed') this.combine(op, out, this.partition.group);
   }
 
-  /** Every rank has the routine. One that ties rows together gets the whole factors, and each rank keeps its part of the result. */
+  /** Every process has the routine. One that ties rows together gets the whole factors, and each process keeps its part of the result. */
   protected override resultOf(op: OpOf<'call'>, matrices: readonly DenseMatrix[]): DenseMatrix | number {
     const { partition } = this;
-    if (!gathers(op, partition.along)) return this.applyRoutine(op, matrices);
+    if (op.exchange !== 'gathered') return this.applyRoutine(op, matrices);
     const wholes = op.inputs.map(({ shape }, at) => (shape ? partition.whole(matrices[at], shape.dims) : matrices[at]));
     const result = this.applyRoutine(op, wholes);
     return op.shape && typeof result !== 'number' ? partition.own(result, op.shape.dims) : result;
   }
 
-  /** A number travels with its rounding error, which line searches read. */
+  /** A number is reduced with its rounding error, which line searches read. */
   protected override combine(op: Op, out: Register, exchange: Exchange): void {
     if (op.kind === 'call') return;
     if (op.shape) super.combine(op, out, exchange);
@@ -77,10 +77,10 @@ export class RankExecutor extends Executor {
   /** The inputs, where the one that a graph's columns index is replaced by the rows that the edges reach. */
   private withHalo(op: Op, inputs: readonly Register[]): readonly Register[] {
     if (!('sparsity' in op) || !isSquare(op.sparsity.source.dims, this.partition.along)) return inputs;
-    // Planning a halo is collective, so a rank that will skip the op must do it too.
+    // Planning a halo is collective, so a process that will skip the op must do it too.
     const halo = this.haloOf(op.sparsity);
-    const position = haloInput(op, this.partition.along);
-    if (position === undefined) return inputs;
+    if (op.exchange !== 'halo') return inputs;
+    const position = inputs.length - 1;
     const [input, source] = [op.inputs[position], inputs[position]];
     const known = this.fetched.get(op.sparsity.source) ?? new Map();
     this.fetched.set(op.sparsity.source, known);
@@ -88,13 +88,12 @@ export class RankExecutor extends Executor {
     const [reached, width] = [halo.positions.columns, isRow ? 1 : source.buffer.columns];
     if (!known.has(input)) {
       const buffer = isRow ? this.engine.allocate(1, reached) : this.engine.allocate(reached, width);
-      known.set(input, { register: { ...source, buffer }, of: undefined });
+      known.set(input, { ...source, buffer, version: -1 });
     }
     const copy = known.get(input);
-    const present = source.seen ?? source.version;
-    if (copy.of !== present)
-      this.engine.write(copy.register.buffer, halo.fetch(this.engine.read(source.buffer), width));
-    copy.of = present;
-    return inputs.with(position, copy.register);
+    if (copy.version !== source.version)
+      this.engine.write(copy.buffer, halo.fetch(this.engine.read(source.buffer), width));
+    copy.version = source.version;
+    return inputs.with(position, copy);
   }
 }

@@ -4,30 +4,30 @@ import type { Floats } from '../../../numeric/matrix/sparse.js';
 import type { Exchange } from '../../exchange.js';
 import { checkBytes, type Reduction, roomFor, split, type Transport } from './transport.js';
 
-const intents = ['numbers', 'total', 'largest', 'gather', 'trade', 'done', 'failed', 'closed'] as const;
-type Intent = (typeof intents)[number];
-/** An announcement holds an intent and two numbers. */
+const calls = ['numbers', 'total', 'largest', 'gather', 'allToAll', 'done', 'failed', 'closed'] as const;
+type Call = (typeof calls)[number];
+/** A header holds a call and two numbers. */
 const WIDTH = 3;
 
 /**
- * The ranks of a job. Every call is collective and opens with an announcement of one fixed size. So a rank that has
- * failed, closed or gone another way always meets the others in their next call, and none waits for ever.
+ * The processes of a job. Every call is collective, and opens with an all-gather of a fixed-size header that names it.
+ * So a process that has failed, closed or made another call is noticed in the others' next call, and none deadlocks.
  */
 export class Group implements Exchange {
-  readonly rank: number;
+  readonly index: number;
   readonly size: number;
-  /** The bytes of arrays that this rank has had summed or gathered, or was sent by others. */
+  /** The bytes of arrays that this process has had summed or gathered, or was sent by others. */
   traffic = 0;
   private readonly own = new Float64Array(WIDTH);
   private readonly all: Float64Array;
-  /** The errors that every rank knows of. */
+  /** The errors that every process knows of. */
   private readonly shared = new WeakSet<object>();
   private scratch = new ArrayBuffer(0);
   private isClosed = false;
   private isFitting = false;
 
   constructor(private readonly transport: Transport) {
-    this.rank = transport.rank;
+    this.index = transport.rank;
     this.size = transport.size;
     this.all = new Float64Array(WIDTH * this.size);
   }
@@ -48,30 +48,30 @@ export class Group implements Exchange {
   }
 
   private column(position: number): number[] {
-    return Array.from({ length: this.size }, (_, rank) => this.all[WIDTH * rank + position]);
+    return Array.from({ length: this.size }, (_, owner) => this.all[WIDTH * owner + position]);
   }
 
-  private post(intent: Intent, first = 0, second = 0): Intent[] {
-    this.own.set([intents.indexOf(intent), first, second]);
+  private post(call: Call, first = 0, second = 0): Call[] {
+    this.own.set([calls.indexOf(call), first, second]);
     this.transport.allGather(this.own, this.all);
-    return this.column(0).map((index) => intents[index]);
+    return this.column(0).map((index) => calls[index]);
   }
 
-  /** Announces a call, and throws unless all ranks make it. */
-  private announce(intent: Intent, first = 0, second = 0): void {
+  /** Exchanges the headers of a call, and throws unless all processes make it. */
+  private announce(call: Call, first = 0, second = 0): void {
     this.checkOpen();
-    const posted = this.post(intent, first, second);
-    const isReduction = intent === 'total' || intent === 'largest';
-    if (posted.every((other) => other === intent) && (!isReduction || this.column(1).every((size) => size === first)))
+    const posted = this.post(call, first, second);
+    const isReduction = call === 'total' || call === 'largest';
+    if (posted.every((other) => other === call) && (!isReduction || this.column(1).every((size) => size === first)))
       return;
     throw this.known(this.explain(posted));
   }
 
-  /** The error of a call that not all ranks made. If some have failed, all hear why. */
-  private explain(posted: readonly Intent[], own?: unknown): unknown {
+  /** The error of a call that not all processes made. If some have failed, all hear why. */
+  private explain(posted: readonly Call[], own?: unknown): unknown {
     if (posted.includes('closed')) {
-      const message = `Rank ${posted.indexOf('closed')} has closed the communicator or ended, while rank ${this.rank} still needs it. Every rank must make the same calls; look for an error of that rank's.`;
-      return posted[this.rank] === 'failed' ? own : new PartwiseError('backend', message);
+      const message = `Rank ${posted.indexOf('closed')} has closed the communicator or ended, while rank ${this.index} still needs it. Every rank must make the same calls; look for an error of that rank's.`;
+      return posted[this.index] === 'failed' ? own : new PartwiseError('backend', message);
     }
     if (!posted.includes('failed'))
       return new PartwiseError(
@@ -79,19 +79,19 @@ export class Group implements Exchange {
         'The ranks have gone different ways. Every rank must make the same calls in the same order, and custom atoms and constraints must not be random.',
       );
     const report = own instanceof PartwiseError ? [own.code, own.message] : ['backend', String(own)];
-    const reports = this.gatherJson(posted[this.rank] === 'failed' ? report : null, (bytes) => {
+    const reports = this.gatherJson(posted[this.index] === 'failed' ? report : null, (bytes) => {
       this.post('gather', bytes.length);
       return this.collect(bytes);
     });
     const first = posted.indexOf('failed');
     const [code, message] = reports[first] as string[];
     const isEverywhere = reports.every((other) => other?.[1] === message);
-    const isOwn = isEverywhere || (first === this.rank && !(own instanceof PartwiseError));
+    const isOwn = isEverywhere || (first === this.index && !(own instanceof PartwiseError));
     if (isOwn && own instanceof Object) return own;
     return new PartwiseError(code as ErrorCode, `On rank ${first} of ${this.size}: ${message}`, { cause: own });
   }
 
-  /** Runs `work` on every rank. If it throws on one, it throws on all, with that rank's message. */
+  /** Runs `work` on every process. If it throws on one, it throws on all, with that process's message. */
   async together<Result>(work: () => Promise<Result>): Promise<Result> {
     this.checkOpen();
     try {
@@ -103,7 +103,7 @@ export class Group implements Exchange {
     }
   }
 
-  /** Fits that ran at once would take turns by the clock, differently on each rank, and mix up their sums. */
+  /** Concurrent fits would interleave their collective calls in a different order on each process. */
   async exclusively<Result>(work: () => Promise<Result>): Promise<Result> {
     if (this.isFitting)
       throw new PartwiseError(
@@ -118,18 +118,18 @@ export class Group implements Exchange {
     }
   }
 
-  /** Tells the other ranks of an error, unless they know it, and returns what to throw. */
+  /** Tells the other processes of an error, unless they know it, and returns what to throw. */
   share(error: unknown): unknown {
     if (this.isClosed || this.shared.has(error as object)) return error;
     return this.known(this.explain(this.post('failed'), error));
   }
 
-  /** Returns when every rank has come here. */
+  /** Returns when every process has come here. */
   wait(): void {
     this.announce('done');
   }
 
-  /** Each rank's two numbers, as two lists. */
+  /** Each process's two numbers, as two lists. */
   numbers(first: number, second = 0): [number[], number[]] {
     this.announce('numbers', first, second);
     return [this.column(1), this.column(2)];
@@ -143,7 +143,7 @@ export class Group implements Exchange {
     return Math.max(...this.numbers(value)[0]);
   }
 
-  /** Does the condition hold on some rank? */
+  /** Does the condition hold on some process? */
   any(condition: boolean): boolean {
     return this.numbers(Number(condition))[0].includes(1);
   }
@@ -163,7 +163,7 @@ export class Group implements Exchange {
 
   allGather(values: Floats, share: number): Floats {
     checkBytes(values.byteLength);
-    const [all, own] = [this.scratchLike(values), values.subarray(this.rank * share, (this.rank + 1) * share)];
+    const [all, own] = [this.scratchLike(values), values.subarray(this.index * share, (this.index + 1) * share)];
     this.announce('gather', own.byteLength);
     this.transport.allGatherVarying(bytesIn(own), bytesIn(all), Int32Array.from(this.column(1)));
     this.traffic += all.byteLength;
@@ -178,36 +178,36 @@ export class Group implements Exchange {
     return split(all, counts);
   }
 
-  /** Each rank's bytes. They lie one after the other in one buffer. */
+  /** Each process's bytes. They lie one after the other in one buffer. */
   gather(own: ArrayBufferView): Uint8Array[] {
     this.announce('gather', own.byteLength);
-    // A rank that has found no room says so in a second announcement.
+    // A process that has found no room says so in a second header.
     const parts = this.collect(bytesIn(own), () => this.wait());
     this.traffic += parts[0].buffer.byteLength;
     return parts;
   }
 
-  /** Each rank's plain value. */
+  /** Each process's plain value. */
   gatherJson<Value>(own: Value, gather = (bytes: Uint8Array) => this.gather(bytes)): Value[] {
     const parts = gather(new TextEncoder().encode(JSON.stringify([own])));
     return parts.map((part) => JSON.parse(new TextDecoder().decode(part))[0]);
   }
 
-  /** Sends the next `counts[r]` bytes to each rank r. Returns what each has sent here, one after the other in one buffer. */
-  trade(sent: ArrayBufferView, counts: readonly number[]): Uint8Array[] {
+  /** Sends the next `counts[r]` bytes to each process r. Returns what each has sent here, one after the other in one buffer. */
+  allToAll(sent: ArrayBufferView, counts: readonly number[]): Uint8Array[] {
     checkBytes(sent.byteLength);
     const [outgoing, incoming] = [Int32Array.from(counts), new Int32Array(this.size)];
-    this.announce('trade');
+    this.announce('allToAll');
     this.transport.allToAll(outgoing, incoming);
     const received = roomFor(incoming);
-    // A rank that has found no room says so here.
-    this.announce('trade');
+    // A process that has found no room says so here.
+    this.announce('allToAll');
     this.transport.allToAllVarying(bytesIn(sent), outgoing, received, incoming);
-    this.traffic += received.length - incoming[this.rank];
+    this.traffic += received.length - incoming[this.index];
     return split(received, incoming);
   }
 
-  /** Refuses facts, by their description, that are not the same on all ranks. */
+  /** Refuses facts, by their description, that are not the same on all processes. */
   checkSame(facts: Readonly<Record<string, unknown>>, code: ErrorCode, advice: string): void {
     const all = this.gatherJson(facts);
     for (const name of new Set(all.flatMap(Object.keys))) {
@@ -223,7 +223,7 @@ export class Group implements Exchange {
   close(): void {
     if (this.isClosed) return;
     this.isClosed = true;
-    while (this.post('closed').some((intent) => intent !== 'closed'));
+    while (this.post('closed').some((call) => call !== 'closed'));
     this.transport.finalize();
   }
 }

@@ -1,16 +1,16 @@
 import { type Floats, type Positions, SparseMatrix } from '../../../numeric/matrix/sparse.js';
 import type { Partition } from './partition.js';
 
-/** For a rank's rows of a graph, the rows of a factor that their edges reach, and the exchange that fetches them. */
+/** For a process's rows of a graph, the rows of a factor that their edges reach, and the exchange that fetches them. */
 export class Halo {
   /** The graph's cells, with the columns that hold none left out. */
   readonly positions: Positions;
-  /** How many of the rows that are reached belong to other ranks. */
+  /** How many of the rows that are reached belong to other processes. */
   readonly foreign: number;
-  /** This rank's rows that each rank asks for, rank after rank. */
+  /** This process's rows that the others ask for, grouped by the one that asks. */
   private readonly asked: Int32Array;
   private readonly askedCounts: number[];
-  /** No edge on any rank leaves its shard, as in a diagonal matrix. */
+  /** No edge on any process leaves its shard, as in a diagonal matrix. */
   private readonly isClosed: boolean;
 
   constructor(
@@ -19,13 +19,13 @@ export class Halo {
   ) {
     const reached = columnIndices.toSorted().filter((column, at, sorted) => at === 0 || column !== sorted[at - 1]);
     const counts = partition.countByOwner(reached);
-    const requests = partition.group.trade(
+    const requests = partition.group.allToAll(
       reached,
       counts.map((count) => 4 * count),
     );
     this.asked = new Int32Array(requests[0].buffer).map((row) => row - partition.start);
     this.askedCounts = requests.map(({ length }) => length / 4);
-    this.foreign = reached.length - counts[partition.group.rank];
+    this.foreign = reached.length - counts[partition.group.index];
     this.isClosed = !partition.group.any(this.foreign > 0);
     const placeOf = (column: number): number => {
       let [low, high] = [0, reached.length - 1];
@@ -37,7 +37,7 @@ export class Halo {
     this.positions = { rows, columns: reached.length, rowStarts, columnIndices: columnIndices.map(placeOf) };
   }
 
-  /** The rows that are reached, given this rank's own rows of that width. */
+  /** The rows that are reached, given this process's own rows of that width. */
   fetch(own: Floats, width: number): Floats {
     const { asked } = this;
     const Cells = own instanceof Float32Array ? Float32Array : Float64Array;
@@ -46,11 +46,11 @@ export class Halo {
       for (let from = asked[row] * width, end = from + width; from < end; ) sent[to++] = own[from++];
     if (this.isClosed) return sent;
     const counts = this.askedCounts.map((count) => count * width * Cells.BYTES_PER_ELEMENT);
-    return new Cells(this.partition.group.trade(sent, counts)[0].buffer as ArrayBuffer);
+    return new Cells(this.partition.group.allToAll(sent, counts)[0].buffer as ArrayBuffer);
   }
 }
 
-/** From each rank's rows of a square matrix, its rows of the transpose. */
+/** From each process's rows of a square matrix, its rows of the transpose. */
 export function transposeAcross(own: SparseMatrix, partition: Partition): SparseMatrix {
   const { rows, rowStarts, columnIndices, values } = own.transpose();
   const triplets = new Float64Array(3 * values.length);
@@ -61,8 +61,8 @@ export function transposeAcross(own: SparseMatrix, partition: Partition): Sparse
       triplets[3 * entry + 2] = values[entry];
     }
   const { cuts, group } = partition;
-  const counts = cuts.slice(1).map((end, rank) => 24 * (rowStarts[end] - rowStarts[cuts[rank]]));
-  const received = new Float64Array(group.trade(triplets, counts)[0].buffer);
+  const counts = cuts.slice(1).map((end, owner) => 24 * (rowStarts[end] - rowStarts[cuts[owner]]));
+  const received = new Float64Array(group.allToAll(triplets, counts)[0].buffer);
   const [i, j, cells] = [0, 1, 2].map((field) => received.filter((_, at) => at % 3 === field));
   return SparseMatrix.fromTriplets(
     partition.count,

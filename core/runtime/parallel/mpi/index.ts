@@ -1,3 +1,3 @@
-/** `partwise/mpi`: one fit over the ranks of an MPI job. */
+/** `partwise/mpi`: one fit over the processes of an MPI job. */
 export type { Communicator } from './communicator.js';
 export { type MpiOptions, mpi } from './open-mpi.js';

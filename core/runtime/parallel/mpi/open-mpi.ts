@@ -51,7 +51,7 @@ async function loadLibrary(names: readonly string[]): Promise<Library> {
 /** The position of each block when they lie one after the other. */
 function displacements(counts: Int32Array): Int32Array {
   const starts = new Int32Array(counts.length);
-  for (let rank = 1; rank < counts.length; rank++) starts[rank] = starts[rank - 1] + counts[rank - 1];
+  for (let at = 1; at < counts.length; at++) starts[at] = starts[at - 1] + counts[at - 1];
   return starts;
 }
 
@@ -122,13 +122,13 @@ function checkLauncher({ size }: Transport): void {
   );
 }
 
-async function open(names: readonly string[]): Promise<Communicator> {
-  const transport = connect(await loadLibrary(names));
+function open(library: Library): Communicator {
+  const transport = connect(library);
   const group = new Group(transport);
-  // A process that fails must not finalize: mpirun ends the job when a rank leaves without doing so.
+  // A process that fails must not finalize: mpirun ends the job when one leaves without doing so.
   process.once('exit', (code) => code === 0 && group.close());
   checkLauncher(transport);
-  const communicator = { rank: group.rank, size: group.size, close: () => group.close() };
+  const communicator = { rank: group.index, size: group.size, close: () => group.close() };
   return Object.defineProperty(communicator, 'group', { value: group }) as Communicator;
 }
 
@@ -140,9 +140,9 @@ export async function mpi(options: MpiOptions = {}): Promise<Communicator> {
   const { library } = options;
   if (library !== undefined && typeof library !== 'string')
     throw new PartwiseError('option', `The option library must be a path, but is ${describeValue(library)}.`);
-  opened ??= open(library === undefined ? LIBRARY_NAMES : [library]).catch((error) => {
+  opened ??= loadLibrary(library === undefined ? LIBRARY_NAMES : [library]).then(open, (error) => {
     // MPI starts only once in a process, but a library that was not found can be named in another call.
-    if (error.cause) opened = undefined;
+    opened = undefined;
     throw error;
   });
   const communicator = await opened;

@@ -4,9 +4,9 @@ import type { Matrix } from '../../../numeric/matrix/matrix.js';
 import { sliceRows } from '../../../numeric/matrix/take-rows.js';
 import type { Group } from './group.js';
 
-/** How the entries of one dimension are divided among the ranks. */
+/** How the entries of one dimension are divided among the processes. */
 export class Partition {
-  /** Rank r holds the entries from `cuts[r]` up to `cuts[r + 1]`. */
+  /** Process r holds the entries from `cuts[r]` up to `cuts[r + 1]`. */
   readonly cuts = [0];
   readonly start: number;
   readonly end: number;
@@ -17,8 +17,8 @@ export class Partition {
     readonly group: Group,
     count: number,
   ) {
-    for (const held of group.numbers(count)[0]) this.cuts.push(this.cuts[this.cuts.length - 1] + held);
-    [this.start, this.end] = this.cuts.slice(group.rank);
+    for (const length of group.numbers(count)[0]) this.cuts.push(this.cuts[this.cuts.length - 1] + length);
+    [this.start, this.end] = this.cuts.slice(group.index);
     this.total = this.cuts[group.size];
   }
 
@@ -26,30 +26,30 @@ export class Partition {
     return this.end - this.start;
   }
 
-  /** This rank's part of a whole matrix. A matrix that has the dimension on both sides is cut by rows. */
+  /** This process's part of a whole matrix. A matrix that has the dimension on both sides is cut by rows. */
   own<Kind extends Matrix>(whole: Kind, dims: Dims): Kind {
     if (dims[0] === this.along) return sliceRows(whole, this.start, this.end) as Kind;
     return dims[1] === this.along ? (sliceRows(whole.transpose(), this.start, this.end).transpose() as Kind) : whole;
   }
 
-  /** The whole matrix from all ranks' parts, on every rank. */
+  /** The whole matrix from all processes' parts, on every process. */
   whole(own: DenseMatrix, dims: Dims): DenseMatrix {
     if (dims[0] === this.along)
       return new DenseMatrix(this.total, own.columns, new Float64Array(this.group.gather(own.data)[0].buffer));
     return dims[1] === this.along ? this.whole(own.transpose(), [dims[1], dims[0]]).transpose() : own;
   }
 
-  /** The sum of all ranks' matrices. */
+  /** The sum of all processes' matrices. */
   sum({ rows, columns, data }: DenseMatrix): DenseMatrix {
     return new DenseMatrix(rows, columns, new Float64Array(this.group.allReduce(data, 'total')));
   }
 
-  /** For rising positions in the dimension, how many fall to each rank. */
+  /** For rising positions in the dimension, how many fall to each process. */
   countByOwner(positions: ArrayLike<number>): number[] {
     const counts = new Array<number>(this.group.size).fill(0);
-    for (let [index, rank] = [0, 0]; index < positions.length; index++) {
-      while (positions[index] >= this.cuts[rank + 1]) rank++;
-      counts[rank]++;
+    for (let [index, owner] = [0, 0]; index < positions.length; index++) {
+      while (positions[index] >= this.cuts[owner + 1]) owner++;
+      counts[owner]++;
     }
     return counts;
   }

@@ -1,26 +1,24 @@
 import { PartwiseError } from '../../../base/errors.js';
 import { type Op, opsUnder } from '../../../compiler/lower/ops.js';
-import { obstacleIn } from '../../../compiler/lower/ranks.js';
-import { sharding } from '../../../compiler/lower/shard.js';
+import { obstacleIn, sharding } from '../../../compiler/lower/shard.js';
 import type { Engine } from '../../../numeric/engines/engine.js';
 import type { DenseMatrix } from '../../../numeric/matrix/dense.js';
 import type { Bindings } from '../../bindings.js';
-import { type Measurement, type Runner, Store } from '../../store.js';
-import { RankExecutor } from './executor.js';
+import { type Measurement, Store } from '../../store.js';
+import { ProcessExecutor } from './executor.js';
 import type { Partition } from './partition.js';
 
-/** The pass that gives each op this rank's shape. */
-export const localShapes = (bindings: Bindings, { along, start, end }: Partition): ((op: Op) => Op) =>
-  sharding({ along, start, end, entriesOf: (on) => bindings.patternOf(on).values.length });
+/** The pass that gives each op this process's shape. */
+export const localShapes = (bindings: Bindings, { along, count }: Partition): ((op: Op) => Op) =>
+  sharding({ along, length: count, entriesOf: (on) => bindings.patternOf(on).values.length });
 
 /**
- * One rank's piece of a program. Every rank lowers the same program at the whole sizes and steers by the same numbers,
- * so all make the same calls. Matrices go in and come out as the rank's own part.
+ * One process's shard of a program. Every process lowers the same program at the whole sizes and branches on the same numbers,
+ * so all make the same calls. Matrices go in and come out as the process's own part.
  */
-export class RankRunner implements Runner {
-  /** An op in this rank's shape. */
+export class ProcessRunner extends Store {
+  /** An op in this process's shape. */
   readonly local: (op: Op) => Op;
-  private readonly store: Store;
   private readonly checked = new Set<Op>();
 
   constructor(
@@ -28,16 +26,16 @@ export class RankRunner implements Runner {
     private readonly bindings: Bindings,
     private readonly partition: Partition,
   ) {
+    super(engine, bindings, undefined, new ProcessExecutor(engine, bindings, partition));
     this.local = localShapes(bindings, partition);
-    this.store = new Store(engine, bindings, undefined, new RankExecutor(engine, bindings, partition));
   }
 
-  /** Can these ops run on the ranks? */
+  /** Can these ops run on the processes? */
   takes(ops: readonly Op[]): boolean {
     return obstacleIn(ops, this.partition.along, this.bindings.leaves) === undefined;
   }
 
-  private piece(op: Op): Op {
+  private shard(op: Op): Op {
     const { along } = this.partition;
     const obstacle = this.checked.has(op) ? undefined : obstacleIn(opsUnder([op]), along, this.bindings.leaves);
     if (obstacle)
@@ -49,31 +47,23 @@ export class RankRunner implements Runner {
     return this.local(op);
   }
 
-  holds(op: Op): boolean {
-    return this.store.holds(op);
+  override fuse(op: Op): void {
+    super.fuse(this.local(op));
   }
 
-  fuse(op: Op): void {
-    this.store.fuse(this.local(op));
+  override measure(op: Op): Measurement {
+    return super.measure(this.shard(op));
   }
 
-  measure(op: Op): Measurement {
-    return this.store.measure(this.piece(op));
+  override download(op: Op, transposed?: boolean): DenseMatrix {
+    return super.download(this.shard(op), transposed);
   }
 
-  download(op: Op, turned?: boolean): DenseMatrix {
-    return this.store.download(this.piece(op), turned);
+  override write(slot: Op, values: Float64Array | number, transposed?: boolean): void {
+    super.write(this.shard(slot), values, transposed);
   }
 
-  write(slot: Op, values: Float64Array | number, turned?: boolean): void {
-    this.store.write(this.piece(slot), values, turned);
-  }
-
-  assign(slot: Op, op: Op): void {
-    this.store.assign(this.piece(slot), this.piece(op));
-  }
-
-  forget(source: unknown): void {
-    this.store.forget(source);
+  override assign(slot: Op, op: Op): void {
+    super.assign(this.shard(slot), this.shard(op));
   }
 }

@@ -12,7 +12,7 @@ export function asSparse(matrix: Matrix, keepsZeros: boolean): SparseMatrix {
   return keepsZeros ? knownCells(matrix) : SparseMatrix.fromDense(matrix);
 }
 
-/** A rank's shard of a matrix that is cut along `axis`. The other axis has one length on all ranks, and an empty shard takes it and its names. */
+/** A process's shard of a matrix that is cut along `axis`. The other axis has one length on all processes, and an empty shard takes it and its names. */
 export function alignShard(
   name: string,
   given: unknown,
@@ -32,7 +32,7 @@ export function alignShard(
       `${name} has ${widths[first]} ${axis === 0 ? 'columns' : 'rows'} on rank ${first} and ${widths[odd]} on rank ${odd}. ${advice}.`,
     );
   if (own && !widths.includes(0)) return own;
-  const names = group.gatherJson(own && group.rank === first ? namesOf(own, 1 - axis) : undefined)[first] ?? undefined;
+  const names = group.gatherJson(own && group.index === first ? namesOf(own, 1 - axis) : undefined)[first] ?? undefined;
   const blank = new DenseMatrix(0, widths[first], undefined, { columnNames: names });
   return own ?? (axis === 0 ? blank : blank.transpose());
 }

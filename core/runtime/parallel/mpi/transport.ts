@@ -3,14 +3,14 @@ import type { Floats } from '../../../numeric/matrix/sparse.js';
 
 export type Reduction = 'total' | 'largest';
 
-/** The collective calls of MPI that ranks use. Counts are in bytes. */
+/** The collective calls of MPI that processes use. Counts are in bytes. */
 export interface Transport {
   readonly rank: number;
   readonly size: number;
   allReduce(values: Floats, result: Floats, reduction: Reduction): void;
   allGather(own: Float64Array, all: Float64Array): void;
   allGatherVarying(own: Uint8Array, all: Uint8Array, counts: Int32Array): void;
-  /** One number for each rank. */
+  /** One number for each process. */
   allToAll(sent: Int32Array, received: Int32Array): void;
   allToAllVarying(sent: Uint8Array, sentCounts: Int32Array, received: Uint8Array, counts: Int32Array): void;
   finalize(): void;
@@ -31,7 +31,7 @@ export function checkBytes(bytes: number): number {
   if (bytes <= MOST_BYTES) return bytes;
   throw new PartwiseError(
     'limit',
-    `The ranks would exchange ${bytes} bytes at once, past MPI's limit of ${MOST_BYTES}. Use a random start, constraints that act on each row alone, or a lower rank.`,
+    `The ranks would exchange ${bytes} bytes at once, past MPI's limit of ${MOST_BYTES}. Use a random start, constraints that act on each row alone, or fewer components.`,
   );
 }
 

@@ -1,16 +1,18 @@
-import type { MessagePort, Worker } from 'node:worker_threads';
+import type { Worker } from 'node:worker_threads';
 import { PartwiseError } from '../../../base/errors.js';
 import { nodeModule } from '../../../base/host.js';
-import type { Job, JobMessage, Lease } from './protocol.js';
-import { allocateControl, allocateSegments, SharedMemory } from './shared-memory.js';
+import type { Command, Job, JobMessage, Reply, WorkerSetup } from './protocol.js';
+import { allocateControl, allocateSegments, MESSAGES, SharedMemory } from './shared-memory.js';
 
-/** Workers that serve one fit, with the main thread as rank 0. */
-export interface Crew {
+/** Workers that serve one fit, with the main thread as thread 0. */
+export interface WorkerPool {
   readonly exchange: SharedMemory;
-  readonly ports: readonly MessagePort[];
-  receive(port: MessagePort): unknown;
-  /** Ends the workers' part, wherever they are in it, and returns them to the pool. */
-  dismiss(): void;
+  /** Adds a command to each worker's next message, which `flush` posts. */
+  enqueue(command: (thread: number, transferred: ArrayBuffer[]) => Command): void;
+  flush(): void;
+  replies(): (Reply | undefined)[];
+  /** Ends the workers' part, wherever they are in it, and makes them idle again. */
+  release(): void;
 }
 
 /** Workers are started on first need and then kept. An idle one does not keep the process alive. */
@@ -76,7 +78,7 @@ export async function runJob<Result, Report = never>(
   return (outcome as { result: Result }).result;
 }
 
-/** Fresh shared memory is slow to touch, so each worker keeps its segments, and spare ones for the thread that hires it. */
+/** Fresh shared memory is slow to touch, so each worker keeps its segments, and spare ones for the thread that acquires it. */
 const segments = new WeakMap<Worker, Record<'own' | 'spare', SharedArrayBuffer>>();
 
 function segmentsOf(worker: Worker): Record<'own' | 'spare', SharedArrayBuffer> {
@@ -85,32 +87,40 @@ function segmentsOf(worker: Worker): Record<'own' | 'spare', SharedArrayBuffer> 
   return kept;
 }
 
-export async function hireCrew(backend: Lease['backend'], size: number): Promise<Crew> {
+export async function acquireWorkers(backend: WorkerSetup['backend'], size: number): Promise<WorkerPool> {
   const threads = await workerThreads();
   const workers = Array.from({ length: size - 1 }, () => takeWorker(threads));
   const kept = workers.map(segmentsOf);
   const memory = { control: allocateControl(), segments: [kept[0].spare, ...kept.map(({ own }) => own)] };
   const exchange = new SharedMemory(memory, 0);
   const channels = workers.map(() => new threads.MessageChannel());
-  const dismiss = (): void => {
-    exchange.break();
+  const release = (): void => {
+    exchange.abort();
     for (const { port1 } of channels) port1.close();
     for (const worker of workers) if (worker.threadId >= 0) idle.add(worker);
   };
   const starts = workers.map((worker, index) => {
-    const lease: Lease = { backend, rank: index + 1, memory, port: channels[index].port2 };
-    worker.postMessage(lease, [lease.port]);
+    const setup: WorkerSetup = { backend, thread: index + 1, memory, port: channels[index].port2 };
+    worker.postMessage(setup, [setup.port]);
     return lastMessage(worker, () => true);
   });
   const failure = (await Promise.allSettled(starts)).find((start) => start.status === 'rejected');
-  if (!failure)
-    return {
-      exchange,
-      ports: channels.map(({ port1 }) => port1),
-      receive: (port) => threads.receiveMessageOnPort(port)?.message,
-      dismiss,
-    };
-  await Promise.all(workers.map((worker) => worker.terminate()));
-  dismiss();
-  throw failure.reason;
+  if (failure) {
+    await Promise.all(workers.map((worker) => worker.terminate()));
+    release();
+    throw failure.reason;
+  }
+  const queues = channels.map(({ port1 }) => ({ port1, commands: [] as Command[], buffers: [] as ArrayBuffer[] }));
+  return {
+    exchange,
+    enqueue(command) {
+      for (const [index, { commands, buffers }] of queues.entries()) commands.push(command(index + 1, buffers));
+    },
+    flush() {
+      for (const { port1, commands, buffers } of queues) port1.postMessage(commands.splice(0), buffers.splice(0));
+      exchange.raise(MESSAGES);
+    },
+    replies: () => channels.map(({ port1 }) => threads.receiveMessageOnPort(port1)?.message),
+    release,
+  };
 }

@@ -1,13 +1,13 @@
 import type { MessagePort } from 'node:worker_threads';
 import type { ErrorCode } from '../../../base/errors.js';
 import type { Floats } from '../../../numeric/matrix/sparse.js';
+import type { ConstantData } from './constants.js';
 import type { Shared } from './shared-memory.js';
-import type { Supply } from './supply.js';
 
-/** Starts a worker on one fit. Commands and replies then go through `port`, which both sides read synchronously. */
-export interface Lease {
+/** Attaches a worker to one fit. Commands and replies then go through `port`, which both sides read synchronously. */
+export interface WorkerSetup {
   readonly backend: 'wasm' | 'float64';
-  readonly rank: number;
+  readonly thread: number;
   readonly memory: Shared;
   readonly port: MessagePort;
 }
@@ -18,16 +18,16 @@ export interface Definition {
   readonly inputs: readonly number[];
   readonly slots: readonly number[];
   readonly sampled?: number;
-  readonly values?: Supply;
-  readonly pattern?: Supply;
+  readonly values?: ConstantData;
+  readonly pattern?: ConstantData;
 }
 
-/** The methods of a runner, on ops by number. */
+/** The methods of a runner, on ops by number. A message to a worker is a list of these. */
 export type Command =
   | readonly ['define', readonly Definition[]]
   | readonly ['fuse' | 'measure', number]
-  | readonly ['download', number, turned: boolean]
-  | readonly ['write', number, Floats | number, turned: boolean]
+  | readonly ['download', number, transposed: boolean]
+  | readonly ['write', number, Floats | number, transposed: boolean]
   | readonly ['assign', number, number];
 
 export interface Failure {

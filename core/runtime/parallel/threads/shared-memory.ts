@@ -2,7 +2,7 @@ import { scratchOf } from '../../../numeric/kernels/scratch.js';
 import type { Floats } from '../../../numeric/matrix/sparse.js';
 import type { Exchange } from '../../exchange.js';
 
-/** The bytes that each piece passes in one round of an exchange. */
+/** The bytes that each shard passes in one round of an exchange. */
 const SEGMENT = 2 ** 21;
 /** The bytes that are added at a time, in the first-level cache. */
 const RUN_BYTES = 2 ** 13;
@@ -12,22 +12,22 @@ const SPINS = 20_000;
 const PATIENCE_MILLISECONDS = 600_000;
 
 /** Positions in the control array. They lie a cache line apart. */
-const [ARRIVALS, BROKEN] = [0, 16];
-export const COMMANDS = 32;
+const [ARRIVALS, ABORTED] = [0, 16];
+export const MESSAGES = 32;
 const CONTROL_BYTES = 256;
 
-/** The memory of one fit's exchange: its counters, and for each piece the segments that it writes. */
+/** The memory of one fit's exchange: its counters, and for each shard the segments that it writes. */
 export interface Shared {
   readonly control: SharedArrayBuffer;
   readonly segments: readonly SharedArrayBuffer[];
 }
 
 export const allocateControl = (): SharedArrayBuffer => new SharedArrayBuffer(CONTROL_BYTES);
-/** A piece writes two segments in turn, so that one barrier for each round is enough. */
+/** A shard writes two segments in turn, so that one barrier for each round is enough. */
 export const allocateSegments = (): SharedArrayBuffer => new SharedArrayBuffer(2 * SEGMENT);
 
-/** Thrown in every piece that waits for one that has failed or been dismissed. */
-export class Broken extends Error {}
+/** Thrown in every shard that waits for one that has failed or been released. */
+export class Aborted extends Error {}
 
 /** The exchange between threads. */
 export class SharedMemory implements Exchange {
@@ -37,7 +37,7 @@ export class SharedMemory implements Exchange {
 
   constructor(
     private readonly memory: Shared,
-    readonly rank: number,
+    readonly index: number,
   ) {
     this.control = new Int32Array(memory.control);
     this.size = memory.segments.length;
@@ -48,7 +48,7 @@ export class SharedMemory implements Exchange {
     for (let [spins, waited] = [0, 0]; ; spins++) {
       const seen = Atomics.load(this.control, counter);
       if (((seen - target) | 0) >= 0) return;
-      if (Atomics.load(this.control, BROKEN) !== 0 || waited > patience) throw new Broken();
+      if (Atomics.load(this.control, ABORTED) !== 0 || waited > patience) throw new Aborted();
       if (spins > SPINS && Atomics.wait(this.control, counter, seen, 50) === 'timed-out') waited += 50;
     }
   }
@@ -58,9 +58,9 @@ export class SharedMemory implements Exchange {
     Atomics.notify(this.control, counter);
   }
 
-  break(): void {
-    Atomics.store(this.control, BROKEN, 1);
-    for (const counter of [ARRIVALS, COMMANDS]) Atomics.notify(this.control, counter);
+  abort(): void {
+    Atomics.store(this.control, ABORTED, 1);
+    for (const counter of [ARRIVALS, MESSAGES]) Atomics.notify(this.control, counter);
   }
 
   barrier(): void {
@@ -68,12 +68,12 @@ export class SharedMemory implements Exchange {
     this.waitFor(ARRIVALS, ++this.rounds * this.size);
   }
 
-  /** Publishes this piece's values, and returns every piece's. They are valid until the round after the next. */
+  /** Publishes this shard's values, and returns every shard's. They are valid until the round after the next. */
   private round(values: Floats, length: number): Floats[] {
     const Cells = values instanceof Float32Array ? Float32Array : Float64Array;
     const offset = (this.rounds % 2) * SEGMENT;
     const all = this.memory.segments.map((segment) => new Cells(segment as unknown as ArrayBuffer, offset, length));
-    all[this.rank].set(values);
+    all[this.index].set(values);
     this.barrier();
     return all;
   }
@@ -84,10 +84,10 @@ export class SharedMemory implements Exchange {
     for (let start = 0; start < values.length; start += most) {
       const out = values.subarray(start, start + most);
       const all = this.round(out, out.length);
-      // Every piece combines in the order of the ranks, so all get the same rounding.
-      if (this.rank > 1) out.set(all[0]);
-      combine(out, all[this.rank === 1 ? 0 : 1]);
-      for (let rank = 2; rank < this.size; rank++) combine(out, all[rank]);
+      // Every shard combines in the order of the threads, so all get the same rounding.
+      if (this.index > 1) out.set(all[0]);
+      combine(out, all[this.index === 1 ? 0 : 1]);
+      for (let thread = 2; thread < this.size; thread++) combine(out, all[thread]);
     }
     return values;
   }
@@ -96,9 +96,10 @@ export class SharedMemory implements Exchange {
     const most = SEGMENT / values.BYTES_PER_ELEMENT;
     for (let start = 0; start < share; start += most) {
       const length = Math.min(most, share - start);
-      const partOf = (rank: number): Floats => values.subarray(rank * share + start, rank * share + start + length);
-      this.round(partOf(this.rank), length).forEach((segment, rank) => {
-        if (rank !== this.rank) partOf(rank).set(segment.subarray(0, partOf(rank).length));
+      const partOf = (thread: number): Floats =>
+        values.subarray(thread * share + start, thread * share + start + length);
+      this.round(partOf(this.index), length).forEach((segment, thread) => {
+        if (thread !== this.index) partOf(thread).set(segment.subarray(0, partOf(thread).length));
       });
     }
     return values;

@@ -2,28 +2,28 @@ import { PartwiseError } from '../../../base/errors.js';
 import { isDynamicGraph } from '../../../compiler/language/node.js';
 import { timeOf } from '../../../compiler/lower/cost.js';
 import type { Op } from '../../../compiler/lower/ops.js';
-import { canShard, timeWith, type Workload, workloadAlong } from '../../../compiler/lower/shard.js';
+import { runsOnThreads, timeWith, type Workload, workloadAlong } from '../../../compiler/lower/shard.js';
 import type { Engine } from '../../../numeric/engines/engine.js';
 import type { Bindings } from '../../bindings.js';
-import { Pieces } from './pieces.js';
-import { availableThreads, hireCrew } from './pool.js';
-import { Team } from './team.js';
+import { ThreadPartition } from './partition.js';
+import { acquireWorkers, availableThreads } from './pool.js';
+import { ThreadRunner } from './runner.js';
 
 /** By default, a further thread must save this share of an iteration, and this many dense flops' worth of time. */
 const [WORTHWHILE_SHARE, WORTHWHILE_TIME] = [0.1, 3e7];
 
 /** How a program is spread over threads. */
 export interface Spread {
-  readonly team: Team;
-  /** The ops of this thread's piece. */
+  readonly runner: ThreadRunner;
+  /** The ops of this thread's shard. */
   readonly local: (op: Op) => Op;
-  /** Can these further ops run on the pieces? */
+  /** Can these further ops run on the shards? */
   takes(ops: readonly Op[]): boolean;
-  dismiss(): void;
+  release(): void;
 }
 
 function automaticCount(workloads: readonly Workload[], most: number): number {
-  const best = (pieces: number): number => Math.min(...workloads.map((workload) => timeWith(workload, pieces)));
+  const best = (count: number): number => Math.min(...workloads.map((workload) => timeWith(workload, count)));
   let count = 1;
   while (count < most && best(count) - best(count + 1) > Math.max(WORTHWHILE_SHARE * best(count), WORTHWHILE_TIME))
     count++;
@@ -49,11 +49,11 @@ export async function spread(
     size >= (threads ?? 64) ? (workloadAlong(ops, name) ?? []) : [],
   );
   if (candidates.length === 0 || (threads === undefined && automaticCount(candidates, 2) === 1)) return undefined;
-  const workloads = candidates.filter(({ along }) => occasional().every((op) => canShard(op, along)));
+  const workloads = candidates.filter(({ along }) => occasional().every((op) => runsOnThreads(op, along)));
   if (workloads.length === 0) return undefined;
   const count = threads ?? automaticCount(workloads, Math.min(await availableThreads(), 64));
   if (count === 1) return undefined;
-  const crew = await hireCrew(backend, count).catch((cause) => {
+  const pool = await acquireWorkers(backend, count).catch((cause) => {
     if (threads === undefined) return undefined;
     throw new PartwiseError(
       'backend',
@@ -61,13 +61,14 @@ export async function spread(
       { cause },
     );
   });
-  if (!crew) return undefined;
+  if (!pool) return undefined;
   const workload = workloads.reduce((a, b) => (timeWith(b, count) < timeWith(a, count) ? b : a));
-  const pieces = new Pieces(workload.along, count, bindings, engine.bytesPerValue === 4 ? Float32Array : Float64Array);
+  const Cells = engine.bytesPerValue === 4 ? Float32Array : Float64Array;
+  const partition = new ThreadPartition(workload.along, count, bindings, Cells);
   return {
-    team: new Team(engine, crew, pieces),
-    local: pieces.local[0],
-    takes: (further) => further.every((op) => canShard(op, workload.along)),
-    dismiss: crew.dismiss,
+    runner: new ThreadRunner(engine, pool, partition),
+    local: partition.local[0],
+    takes: (further) => further.every((op) => runsOnThreads(op, workload.along)),
+    release: pool.release,
   };
 }

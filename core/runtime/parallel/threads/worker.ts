@@ -1,13 +1,13 @@
-// The entry point of a worker thread. It repeats the main thread's calls on its own piece of the data, or does a whole job.
+// The entry point of a worker thread. It repeats the main thread's calls on its own shard of the data, or does a whole job.
 import { type MessagePort, parentPort, receiveMessageOnPort } from 'node:worker_threads';
 import { PartwiseError } from '../../../base/errors.js';
 import type { Op } from '../../../compiler/lower/ops.js';
 import type { Engine } from '../../../numeric/engines/engine.js';
 import { createOwnEngine } from '../../../numeric/engines/float64.js';
 import { Store } from '../../store.js';
-import type { Command, Definition, Failure, Job, JobMessage, Lease, Reply } from './protocol.js';
-import { Broken, COMMANDS, SharedMemory } from './shared-memory.js';
-import { Supplied, type Supply } from './supply.js';
+import { type ConstantData, ShardConstants } from './constants.js';
+import type { Command, Definition, Failure, Job, JobMessage, Reply, WorkerSetup } from './protocol.js';
+import { Aborted, MESSAGES, SharedMemory } from './shared-memory.js';
 
 /** Hands a value over once, so that the worker does not keep a second copy of what its engine holds. */
 function take<Key, Value>(from: Map<Key, Value>, key: Key): Value {
@@ -18,12 +18,12 @@ function take<Key, Value>(from: Map<Key, Value>, key: Key): Value {
 
 function serve(engine: Engine, exchange: SharedMemory, port: MessagePort): void {
   const ops: Op[] = [];
-  const [values, patterns] = [new Map<number, Supply>(), new Map<unknown, Supply>()];
-  const constants = new Supplied(
+  const [values, patterns] = [new Map<number, ConstantData>(), new Map<unknown, ConstantData>()];
+  const constants = new ShardConstants(
     (op) => {
-      const supply = take(values, op.id);
-      if (supply.turned && 'sparsity' in op) patterns.delete(op.sparsity.source);
-      return supply;
+      const constantFor = take(values, op.id);
+      if (constantFor.transposed && 'sparsity' in op) patterns.delete(op.sparsity.source);
+      return constantFor;
     },
     ({ source }) => take(patterns, source),
   );
@@ -33,18 +33,12 @@ function serve(engine: Engine, exchange: SharedMemory, port: MessagePort): void 
     for (const definition of definitions) {
       const op = ops[definition.fields.id];
       const [inputs, slots] = [definition.inputs, definition.slots].map((ids) => ids.map((id) => ops[id]));
-      Object.assign(
-        op,
-        { inputs, slots },
-        definition.sampled === undefined ? {} : { sampled: ops[definition.sampled] },
-      );
+      Object.assign(op, { inputs, slots }, definition.sampled !== undefined && { sampled: ops[definition.sampled] });
       if (definition.values) values.set(op.id, definition.values);
       if (definition.pattern && 'sparsity' in op) patterns.set(op.sparsity.source, definition.pattern);
     }
   };
-  for (let served = 1; ; served++) {
-    exchange.waitFor(COMMANDS, served, Infinity);
-    const command = receiveMessageOnPort(port)?.message as Command;
+  const run = (command: Command): void => {
     if (command[0] === 'define') define(command[1]);
     else if (command[0] === 'write') store.write(ops[command[1]], command[2], command[3]);
     else if (command[0] === 'assign') store.assign(ops[command[1]], ops[command[2]]);
@@ -54,6 +48,11 @@ function serve(engine: Engine, exchange: SharedMemory, port: MessagePort): void 
       port.postMessage({ values: data } satisfies Reply, [data.buffer as ArrayBuffer]);
       exchange.barrier();
     }
+  };
+  for (let served = 1; ; served++) {
+    exchange.waitFor(MESSAGES, served, Infinity);
+    const commands: Command[] = receiveMessageOnPort(port)?.message;
+    commands.forEach(run);
   }
 }
 
@@ -71,20 +70,20 @@ async function perform({ module, payload }: Job): Promise<void> {
   }
 }
 
-function join({ backend, rank, memory, port }: Lease): void {
-  const exchange = new SharedMemory(memory, rank);
+function join({ backend, thread, memory, port }: WorkerSetup): void {
+  const exchange = new SharedMemory(memory, thread);
   let engine: Engine | undefined;
   try {
     engine = createOwnEngine(backend);
     parentPort?.postMessage('ready');
     serve(engine, exchange, port);
   } catch (error) {
-    if (!(error instanceof Broken)) port.postMessage(failureOf(error));
+    if (!(error instanceof Aborted)) port.postMessage(failureOf(error));
     if (!engine) parentPort?.postMessage('ready');
-    exchange.break();
+    exchange.abort();
   } finally {
     engine?.dispose();
   }
 }
 
-parentPort?.on('message', (task: Lease | Job) => ('module' in task ? perform(task) : join(task)));
+parentPort?.on('message', (task: WorkerSetup | Job) => ('module' in task ? perform(task) : join(task)));

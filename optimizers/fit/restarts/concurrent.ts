@@ -18,7 +18,7 @@ const WORTHWHILE_MILLISECONDS = 600;
  * Restarts that this thread and some workers take from one queue. Each runs on a single thread, so the result does not
  * depend on who takes which, and this thread can begin alone and call for workers when it sees how long a fit takes.
  */
-export class SideBySide<Result extends Fit> {
+export class ConcurrentRestarts<Result extends Fit> {
   private next = 0;
   /** Restarts from this position on are aborted, or never begun. */
   private readonly end = new Int32Array(new SharedArrayBuffer(4));
@@ -51,7 +51,7 @@ export class SideBySide<Result extends Fit> {
     return position >= this.end[0];
   }
 
-  /** The earliest failure counts, as it would in turn. The restarts before it go on, since they may fail too. */
+  /** The earliest failure counts, as it would in a sequential run. The restarts before it go on, since they may fail too. */
   private fail(position: number, error: unknown): void {
     if (this.failure && this.failure.position < position) return;
     this.failure = { position, error };
@@ -94,22 +94,22 @@ export class SideBySide<Result extends Fit> {
   }
 
   /** A worker joins when it is ready, so the end never waits for one that is still starting. */
-  private async recruit(most: number): Promise<void> {
+  private async startWorkers(most: number): Promise<void> {
     const count = Math.min(most, await roomForWorkers(), this.end[0] - this.next);
-    for (let hired = 0; hired < count; hired++)
+    for (let started = 0; started < count; started++)
       void wakeWorker().then((isReady) => isReady && this.lanes.push(this.lane(true)));
   }
 
-  async run(width: number): Promise<Result> {
+  async run(concurrency: number): Promise<Result> {
     const began = performance.now();
-    let mayRecruit = this.settings.threads === undefined;
+    let mayStartWorkers = this.settings.threads === undefined;
     const watch = setInterval(() => {
-      if (this.isStopped(this.next) || !mayRecruit) return;
+      if (this.isStopped(this.next) || !mayStartWorkers) return;
       if (((performance.now() - began) / this.next) * (this.end[0] - this.next) < WORTHWHILE_MILLISECONDS) return;
-      mayRecruit = false;
-      this.recruit(width - 1).catch(() => undefined);
+      mayStartWorkers = false;
+      this.startWorkers(concurrency - 1).catch(() => undefined);
     }, WATCH_MILLISECONDS);
-    for (let at = 0; at < (mayRecruit ? 1 : width); at++) this.lanes.push(this.lane(at > 0));
+    for (let at = 0; at < (mayStartWorkers ? 1 : concurrency); at++) this.lanes.push(this.lane(at > 0));
     for (const lane of this.lanes) await lane;
     clearInterval(watch);
     this.bar?.close();

@@ -2,17 +2,18 @@ import type { Op, Sparsity } from '../../../compiler/lower/ops.js';
 import { transposeEntries } from '../../../numeric/matrix/compressed-rows.js';
 import type { Floats, Positions } from '../../../numeric/matrix/sparse.js';
 import type { Constants } from '../../execute.js';
-import type { FloatsType } from './deal.js';
+import type { FloatsType } from './scatter.js';
 
-/** The values of a constant, or a sparse pattern. If `turned`, they are those of the transpose, and values come with their pattern. */
-export interface Supply {
+/** The values of a constant, or a sparse pattern. If `transposed`, they are those of the transpose, and values come with their pattern. */
+export interface ConstantData {
   readonly values?: Floats;
   readonly pattern?: Positions;
-  readonly turned: boolean;
+  readonly transposed: boolean;
 }
 
 /** Copies that can be handed to a worker, and the buffers to transfer. */
-export function packed({ values, pattern, turned }: Supply, Cells: FloatsType, buffers: ArrayBuffer[]): Supply {
+export function packed(data: ConstantData, Cells: FloatsType, buffers: ArrayBuffer[]): ConstantData {
+  const { values, pattern, transposed } = data;
   const own = <Copy extends Floats | Int32Array>(copy: Copy): Copy => {
     buffers.push(copy.buffer as ArrayBuffer);
     return copy;
@@ -25,33 +26,33 @@ export function packed({ values, pattern, turned }: Supply, Cells: FloatsType, b
       rowStarts: own(pattern.rowStarts.slice()),
       columnIndices: own(pattern.columnIndices.slice()),
     },
-    turned,
+    transposed,
   };
 }
 
-/** The constants of one piece. */
-export class Supplied implements Constants {
+/** The constants of one shard. */
+export class ShardConstants implements Constants {
   /** The patterns that transposing their values has left, until they are asked for. */
-  private readonly turned = new Map<unknown, Positions>();
+  private readonly transposed = new Map<unknown, Positions>();
 
   constructor(
-    private readonly ofOp: (op: Op) => Supply,
-    private readonly ofPattern: (sparsity: Sparsity) => Supply,
+    private readonly ofOp: (op: Op) => ConstantData,
+    private readonly ofPattern: (sparsity: Sparsity) => ConstantData,
   ) {}
 
   valuesOf(op: Op): Floats {
-    const { values, pattern, turned } = this.ofOp(op);
-    if (!turned || op.kind !== 'stored') return values as Floats;
+    const { values, pattern, transposed } = this.ofOp(op);
+    if (!transposed || op.kind !== 'stored') return values as Floats;
     const result = transposeEntries(pattern as Positions, values as Floats);
-    this.turned.set(op.sparsity.source, result.pattern);
+    this.transposed.set(op.sparsity.source, result.pattern);
     return result.values;
   }
 
   patternOf(sparsity: Sparsity): Positions {
-    const known = this.turned.get(sparsity.source);
-    this.turned.delete(sparsity.source);
+    const known = this.transposed.get(sparsity.source);
+    this.transposed.delete(sparsity.source);
     if (known) return known;
-    const { pattern, turned } = this.ofPattern(sparsity) as Required<Supply>;
-    return turned ? transposeEntries(pattern, new Float32Array(pattern.columnIndices.length)).pattern : pattern;
+    const { pattern, transposed } = this.ofPattern(sparsity) as Required<ConstantData>;
+    return transposed ? transposeEntries(pattern, new Float32Array(pattern.columnIndices.length)).pattern : pattern;
   }
 }
