@@ -2,7 +2,7 @@ import { shorten, showNumber } from '../base/markup.js';
 import { text } from '../compiler/language/print/notation.js';
 import { print } from '../compiler/language/print/print.js';
 import type { Fused, Op } from '../compiler/lower/ops.js';
-import type { BinaryOperation, UnaryOperation } from '../numeric/kernels/operations.js';
+import { type OperationName, operations } from '../numeric/kernels/operations.js';
 
 /** Text with how tightly it binds: 0 a sum, 1 a product, 2 a name or a call. */
 export type Phrase = readonly [text: string, binding: number];
@@ -15,25 +15,20 @@ const call = (name: string, args: readonly Phrase[]): Phrase => [
   `${name}(${args.map(([words]) => words).join(', ')})`,
   2,
 ];
-const turned = (phrase: Phrase): Phrase => [
+const transposed = (phrase: Phrase): Phrase => [
   phrase[0].endsWith('ᵀ') ? phrase[0].slice(0, -1) : `${bound(phrase, 2)}ᵀ`,
   2,
 ];
 const product = (a: Phrase, b: Phrase): Phrase => [`${bound(a, 2)} ${bound(b, 2)}`, 1];
 
-function cellPhrase(operation: UnaryOperation | BinaryOperation, args: readonly Phrase[]): Phrase {
+function cellPhrase(operation: OperationName, args: readonly Phrase[]): Phrase {
   const [a, b] = args;
-  const infix = (sign: string, binding: number, right: number): Phrase => [
-    shorten(`${bound(a, binding)}${sign}${bound(b, right)}`, LONGEST),
-    binding,
-  ];
-  if (operation === 'add') return infix(' + ', 0, 0);
-  if (operation === 'subtract') return infix(' − ', 0, 1);
-  if (operation === 'multiply') return a[0] === b[0] ? [`${bound(a, 2)}²`, 1] : infix(' · ', 1, 1);
-  if (operation === 'divide') return infix(' / ', 1, 2);
-  if (operation === 'power') return infix('^', 2, 2);
-  if (operation === 'greater') return [`[${infix(' > ', 0, 0)[0]}]`, 2];
-  return [shorten(call(operation.replace('imum', ''), args)[0], LONGEST), 2];
+  const { infix, shortName = operation } = operations[operation];
+  if (!infix) return [shorten(call(shortName, args)[0], LONGEST), 2];
+  if (operation === 'multiply' && a[0] === b[0]) return [`${bound(a, 2)}²`, 1];
+  const [sign, left, right] = infix;
+  const words = shorten(`${bound(a, left)}${sign}${bound(b, right)}`, LONGEST);
+  return operation === 'greater' ? [`[${words}]`, 2] : [words, left];
 }
 
 function chainPhrase({ chain, matrices }: Fused, inputs: readonly Phrase[]): Phrase {
@@ -64,15 +59,15 @@ export function phraseOf(op: Op, inputs: readonly Phrase[]): Phrase {
     case 'reduce':
       return call(reductions[op.reduction], [chainPhrase(op.fused, inputs)]);
     case 'product':
-      return product(op.form === 'atb' ? turned(a) : a, op.form === 'abt' ? turned(b) : b);
+      return product(op.form === 'atb' ? transposed(a) : a, op.form === 'abt' ? transposed(b) : b);
     case 'sparseProduct':
       return product(a, b);
     case 'sampledProduct':
-      return op.measure === 'dot' ? product(a, turned(b)) : call('squaredDistances', inputs);
+      return op.measure === 'dot' ? product(a, transposed(b)) : call('squaredDistances', inputs);
     case 'quotientProduct':
-      return product(cellPhrase('divide', [a, product(b, turned(c))]), c);
+      return product(cellPhrase('divide', [a, product(b, transposed(c))]), c);
     case 'transpose':
-      return turned(a);
+      return transposed(a);
     case 'sweep':
       return call(
         'sweep',

@@ -1,11 +1,6 @@
 import { cellsOf, type Fused, type Op, type OpOf, type Sparsity } from '../compiler/lower/ops.js';
 import type { Buffer, ChainCall, Engine, Pattern } from '../numeric/engines/engine.js';
-import {
-  type BinaryOperation,
-  binaryOperations,
-  type UnaryOperation,
-  unaryOperations,
-} from '../numeric/kernels/operations.js';
+import { operations } from '../numeric/kernels/operations.js';
 import { DenseMatrix, transposeInto } from '../numeric/matrix/dense.js';
 import { isAllFinite } from '../numeric/matrix/matrix.js';
 import type { Floats, Positions } from '../numeric/matrix/sparse.js';
@@ -24,11 +19,6 @@ export interface Register {
   /** The versions of the op's slots when it last ran. */
   seen: number[] | undefined;
 }
-
-const scalarFunctions: Record<UnaryOperation | BinaryOperation, (a: number, b: number) => number> = {
-  ...unaryOperations,
-  ...binaryOperations,
-};
 
 /** Where the values of constants come from. */
 export interface Constants {
@@ -211,7 +201,7 @@ const errorFrom = (change: number): number => (Number.isFinite(change) ? Math.ab
 
 /** Propagates rounding errors to first order: |∂f/∂a| δa + |∂f/∂b| δb, by finite differences. */
 function runScalar({ operation }: OpOf<'cell'>, out: Register, first: Register, second?: Register): void {
-  const apply = scalarFunctions[operation];
+  const apply = operations[operation].value;
   const a = first.number;
   const b = second?.number ?? 0;
   const result = apply(a, b);

@@ -1,4 +1,5 @@
 import { PartwiseError } from '../../base/errors.js';
+import { operations } from '../../numeric/kernels/operations.js';
 import {
   add,
   addAll,
@@ -28,36 +29,15 @@ import {
 } from '../language/algebra/index.js';
 import { productDimension, transposedDims } from '../language/dimensions.js';
 import { masksOf } from '../language/missing.js';
-import {
-  depends,
-  descendants,
-  dispatch,
-  type Node,
-  type NodeOf,
-  type Operation,
-  type Rules,
-} from '../language/node.js';
+import { depends, descendants, dispatch, type Node, type NodeOf, type Rules } from '../language/node.js';
 import { show } from '../language/print/print.js';
 
-const greater = (a: Node, b: Node): Node => entrywise('greater', a, b);
-const notGreater = (a: Node, b: Node): Node => subtract(constant(1), greater(a, b));
+const arithmetic = { constant, add, subtract, multiply, divide, power, entrywise };
 
-/** The derivative of each entrywise function by its argument `index`. At a tie, `max` and `min` follow their second argument. */
-const slopes: Record<Operation, (node: Node, index: number) => Node> = {
-  log: ({ args: [a] }) => power(a, -1),
-  log1p: ({ args: [a] }) => power(add(constant(1), a), -1),
-  exp: (node) => node,
-  abs: ({ args: [a] }) => entrywise('sign', a),
-  sign: () => constant(0),
-  floor: () => constant(0),
-  power: (node, index) =>
-    multiply(node, index === 0 ? divide(node.args[1], node.args[0]) : entrywise('log', node.args[0])),
-  greater: () => constant(0),
-  multiply: ({ args }, index) => args[1 - index],
-  divide: (node, index) => (index === 0 ? power(node.args[1], -1) : scale(-1, divide(node, node.args[1]))),
-  maximum: ({ args: [a, b] }, index) => (index === 0 ? greater(a, b) : notGreater(a, b)),
-  minimum: ({ args: [a, b] }, index) => (index === 0 ? greater(b, a) : notGreater(b, a)),
-};
+function partialDerivative(result: NodeOf<'entrywise'>, index: number): Node {
+  const [a, b] = result.args;
+  return operations[result.operation].derivatives[index]({ ...arithmetic, a, b, result });
+}
 
 function notDifferentiable(node: Node): never {
   throw new PartwiseError('solver', `${show(node)} has no gradient. Give its atom a formula or a gradient.`);
@@ -131,8 +111,7 @@ const adjointRules: Rules<Node, [adjoint: Node, index: number]> = {
   transpose: (_, adjoint) => transpose(adjoint),
   diag: (node, adjoint) => addAll(summandsOf(adjoint).map(diagonalOf), node.args[0].dims),
   power: (node, adjoint) => multiply(constant(node.exponent), adjoint, power(node.args[0], node.exponent - 1)),
-  entrywise: (node, adjoint, index) =>
-    sumTo(multiply(adjoint, slopes[node.operation](node, index)), node.args[index].dims),
+  entrywise: (node, adjoint, index) => sumTo(multiply(adjoint, partialDerivative(node, index)), node.args[index].dims),
   distances: ({ args: [a, b] }, adjoint, index) =>
     index === 0
       ? scale(2, subtract(matmul(diag(rowSums(adjoint)), a), matmul(adjoint, b)))

@@ -1,3 +1,4 @@
+import { operations } from '../../numeric/kernels/operations.js';
 import { abbreviation } from '../language/abbreviation.js';
 import {
   abs,
@@ -39,7 +40,7 @@ export interface NonsmoothTerm {
 }
 
 const isNonsmoothOperation = (node: Node): boolean =>
-  node.kind === 'entrywise' && ['abs', 'sign', 'greater', 'maximum', 'minimum'].includes(node.operation);
+  node.kind === 'entrywise' && operations[node.operation].traits.includes('nonsmooth');
 
 /** Is there a point where the node has no gradient in the variable? By default the root of a positive expression has none: it is steep only at the edge of its domain. */
 export function isNonsmooth(

@@ -1,3 +1,4 @@
+import { operations } from '../../numeric/kernels/operations.js';
 import { constant, isMultilinear, substitute, summandsOf } from '../language/algebra/index.js';
 import { isZero, type Node, type Variable } from '../language/node.js';
 import type { Problem, Term } from '../language/problem.js';
@@ -22,7 +23,7 @@ function degreeOf(node: Node, variables: readonly Node[], conditions: Form[]): F
   const isHomogeneous =
     node.kind === 'add' ||
     node.kind === 'distances' ||
-    (node.kind === 'entrywise' && ['abs', 'maximum', 'minimum'].includes(node.operation));
+    (node.kind === 'entrywise' && operations[node.operation].traits.includes('homogeneous'));
   conditions.push(...degrees.map((degree) => (isHomogeneous ? mix(degree, degrees[0], -1) : degree)));
   return isHomogeneous ? mix(own, degrees[0], node.kind === 'distances' ? 2 : 1) : own;
 }

@@ -1,24 +1,12 @@
+import { operations } from '../../numeric/kernels/operations.js';
 import type { Dims } from './dimensions.js';
-import { dispatch, type Node, type NodeOf, type Operation, type Primitive, type Rules } from './node.js';
+import { dispatch, type Node, type NodeOf, type Primitive, type Rules } from './node.js';
 
 const all = (node: Node): boolean => node.args.every((arg) => arg.nonnegative);
 const always = (): boolean => true;
 const declared = (node: { signed: boolean }): boolean => !node.signed;
-
-const nonnegativeOperations: Record<Operation, (node: Node) => boolean> = {
-  log: () => false,
-  log1p: all,
-  exp: always,
-  abs: always,
-  sign: all,
-  floor: all,
-  power: always,
-  multiply: all,
-  divide: all,
-  maximum: (node) => node.args.some((arg) => arg.nonnegative),
-  minimum: all,
-  greater: always,
-};
+const any = (node: Node): boolean => node.args.some((arg) => arg.nonnegative);
+const signConditions = { always, ifAny: any, ifAll: all, unknown: () => false };
 
 /** The sign analysis: is every entry known to be at least zero? */
 const nonnegativeRules: Rules<boolean> = {
@@ -43,7 +31,7 @@ const nonnegativeRules: Rules<boolean> = {
   multiply: (node) => node.coefficient >= 0 && all(node),
   // Only an odd power can be negative: a fractional one is undefined there.
   power: (node) => Math.abs(node.exponent % 2) !== 1 || all(node),
-  entrywise: (node) => nonnegativeOperations[node.operation](node),
+  entrywise: (node) => signConditions[operations[node.operation].nonnegative](node),
   atom: (node) => node.rules.nonnegative === true || node.rules.body(node.args).nonnegative,
 };
 

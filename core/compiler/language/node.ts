@@ -1,10 +1,11 @@
-import type { BinaryOperation, UnaryOperation } from '../../numeric/kernels/operations.js';
+import type { OperationName } from '../../numeric/kernels/operations.js';
 import type { DenseMatrix } from '../../numeric/matrix/dense.js';
 import type { Matrix } from '../../numeric/matrix/matrix.js';
 import type { Constraint } from './constraint.js';
 import { type Axis, type Dims, UNIT } from './dimensions.js';
 
-export type Operation = Exclude<UnaryOperation | BinaryOperation, 'sqrt' | 'add' | 'subtract'>;
+/** The scalar operations of an `entrywise` node. The algebra writes the other three as a `power` or an `add`. */
+export type Operation = Exclude<OperationName, 'sqrt' | 'add' | 'subtract'>;
 
 /** A function that runs on the host in float64. A scalar arrives as a 1 × 1 matrix. */
 export interface Routine {

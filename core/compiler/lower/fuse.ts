@@ -1,4 +1,4 @@
-import type { BinaryOperation, Instruction, Reduction, UnaryOperation } from '../../numeric/kernels/operations.js';
+import { type Instruction, type OperationName, operations, type Reduction } from '../../numeric/kernels/operations.js';
 import { broadcastDims, type Dims, sameDims } from '../language/dimensions.js';
 import type { Fused, Op, Program, Shape } from './ops.js';
 
@@ -6,7 +6,7 @@ const isPending = (op: Op): boolean => op.kind === 'cell' && op.shape !== undefi
 const isCostly = (op: Op): boolean =>
   op.kind === 'cell' &&
   isPending(op) &&
-  (['log', 'log1p', 'exp', 'power', 'sqrt'].includes(op.operation) || op.inputs.some(isCostly));
+  (operations[op.operation].traits.includes('costly') || op.inputs.some(isCostly));
 
 function broadcastShape(a: Shape | undefined, b: Shape | undefined): Shape | undefined {
   if (!a || !b || sameDims(a.dims, b.dims)) return a ?? b;
@@ -18,12 +18,12 @@ function broadcastShape(a: Shape | undefined, b: Shape | undefined): Shape | und
 }
 
 /** An entrywise operation, left pending so that its user can fuse it. Costly constants are hoisted out first. */
-export function cell(program: Program, operation: UnaryOperation | BinaryOperation, ...inputs: Op[]): Op {
-  const moves = inputs.some((input) => input.slots.length > 0);
+export function cell(program: Program, operation: OperationName, ...inputs: Op[]): Op {
+  const isDynamic = inputs.some((input) => input.slots.length > 0);
   const shape = inputs.map((input) => input.shape).reduce(broadcastShape);
   const operands = inputs.map((input) => {
     const isBroadcast = input.shape && shape && !sameDims(input.shape.dims, shape.dims);
-    return input.shape && (isBroadcast || (moves && input.slots.length === 0 && isCostly(input)))
+    return input.shape && (isBroadcast || (isDynamic && input.slots.length === 0 && isCostly(input)))
       ? materialize(program, input, input.shape)
       : input;
   });

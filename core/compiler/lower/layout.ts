@@ -1,6 +1,7 @@
-import { constantValue, factorsOf, identity, transpose } from '../language/algebra/index.js';
+import { operations } from '../../numeric/kernels/operations.js';
+import { factorsOf, identity, transpose } from '../language/algebra/index.js';
 import { type Dims, transposedDims, UNIT } from '../language/dimensions.js';
-import { isScalar, type Leaf, memoized, type Node } from '../language/node.js';
+import { isScalar, isZero, type Leaf, memoized, type Node } from '../language/node.js';
 import type { Shape, Sparsity } from './ops.js';
 
 /** What lowering knows of the real problem. */
@@ -64,7 +65,7 @@ export class Layout {
   }
 
   private findSparsity(node: Node): Sparsity | undefined {
-    const [first, second] = node.args;
+    const [first] = node.args;
     switch (node.kind) {
       case 'data': {
         const entries = this.extent.entriesOf(node.name);
@@ -98,10 +99,9 @@ export class Layout {
           ? this.sparsityOf(first)
           : undefined;
       case 'entrywise': {
-        if (node.operation === 'multiply') return this.sparsest(node.args, node.dims);
-        const keepsZero =
-          ['abs', 'sign', 'log1p', 'divide'].includes(node.operation) ||
-          (second !== undefined && constantValue(second) === 0);
+        const { zero } = operations[node.operation];
+        if (zero === 'ifAny') return this.sparsest(node.args, node.dims);
+        const keepsZero = zero === 'ifFirst' || (zero === 'ifAll' && node.args.slice(1).every(isZero));
         return keepsZero ? this.sparsest([first], node.dims) : undefined;
       }
       default:

@@ -1,4 +1,4 @@
-import type { BinaryOperation, Chain, Reduction, UnaryOperation } from '../../numeric/kernels/operations.js';
+import type { Chain, OperationName, Reduction } from '../../numeric/kernels/operations.js';
 import { state } from '../language/algebra/index.js';
 import type { Dims } from '../language/dimensions.js';
 import { type DynamicGraph, isDynamicGraph, type Node, type Routine, type Slot } from '../language/node.js';
@@ -25,7 +25,7 @@ export type Instruction =
   | { readonly kind: 'stored'; readonly source: Node; readonly sparsity: Sparsity }
   | { readonly kind: 'number'; readonly value: number }
   // Runs on the host when its inputs are numbers. Otherwise it only ever runs as part of a fused chain.
-  | { readonly kind: 'cell'; readonly operation: UnaryOperation | BinaryOperation }
+  | { readonly kind: 'cell'; readonly operation: OperationName }
   | { readonly kind: 'map'; readonly fused: Fused }
   | { readonly kind: 'reduce'; readonly fused: Fused; readonly reduction: Reduction }
   | { readonly kind: 'product'; readonly form: 'ab' | 'atb' | 'abt' }

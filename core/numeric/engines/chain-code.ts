@@ -1,34 +1,13 @@
 // A chain in the form that assembly/chain.ts interprets.
 
 import { spareBytes } from '../kernels/module.js';
-import type { Chain, Instruction } from '../kernels/operations.js';
+import { type Chain, type Instruction, opcodes } from '../kernels/operations.js';
 import type { Buffer, ChainCall } from './engine.js';
 
-type InputKind = 'full' | 'row' | 'column' | 'single';
-
-/** In the order of `Operation` in assembly/operations.ts. */
-const operationCodes: Record<Exclude<Instruction['op'], 'input'> | InputKind, number> = {
-  scalar: 0,
-  full: 1,
-  row: 2,
-  column: 3,
-  single: 4,
-  sqrt: 5,
-  log: 6,
-  log1p: 7,
-  exp: 8,
-  abs: 9,
-  sign: 10,
-  add: 11,
-  subtract: 12,
-  multiply: 13,
-  divide: 14,
-  power: 15,
-  maximum: 16,
-  minimum: 17,
-  greater: 18,
-  floor: 19,
-};
+const operationCodes = Object.fromEntries(opcodes.map((name, code) => [name, code])) as Record<
+  (typeof opcodes)[number],
+  number
+>;
 
 /** In the order of `Result` in assembly/chain.ts. */
 export const resultCodes = { cells: 0, total: 1, largest: 2, rows: 3, columns: 4 };

@@ -1,4 +1,4 @@
-import type { BinaryOperation, UnaryOperation } from '../kernels/operations.js';
+import { type OperationName, operations } from '../kernels/operations.js';
 import type { Buffer, ChainCall } from './engine.js';
 import type { NamedAttrMap, StartedBackend, TensorInfo, TfjsBackend } from './tfjs.js';
 
@@ -25,43 +25,30 @@ export function tidy(
   }
 }
 
-/** A chain as tfjs's entrywise kernels, corrected wherever they treat 0 or NaN otherwise than a chain does. */
+/** A chain as tfjs's entrywise kernels. */
 export function runChain(run: Run, call: ChainCall, tensorOf: (buffer: Buffer) => TensorInfo): TensorInfo {
   const shape = [call.rows, call.columns];
   const fill = (value: number): TensorInfo => run('Fill', {}, { shape, value, dtype: 'float32' });
   const zeros = fill(0);
   const isZero = (a: TensorInfo): TensorInfo => run('Equal', { a, b: zeros });
-  const zeroWhere = (condition: TensorInfo, e: TensorInfo): TensorInfo => run('Select', { condition, t: zeros, e });
-  const unary: Record<UnaryOperation, (x: TensorInfo) => TensorInfo> = {
-    sqrt: (x) => run('Sqrt', { x }),
-    log: (x) => run('Log', { x }),
-    log1p: (x) => run('Log1p', { x }),
-    exp: (x) => run('Exp', { x }),
-    floor: (x) => run('Floor', { x }),
-    abs: (x) => run('Abs', { x }),
-    sign: (x) => run('Select', { condition: run('IsNan', { x }), t: x, e: run('Sign', { x }) }),
-  };
-  const binary: Record<BinaryOperation, (a: TensorInfo, b: TensorInfo) => TensorInfo> = {
-    add: (a, b) => run('Add', { a, b }),
-    subtract: (a, b) => run('Sub', { a, b }),
-    multiply: (a, b) => zeroWhere(run('LogicalOr', { a: isZero(a), b: isZero(b) }), run('Multiply', { a, b })),
-    divide: (a, b) => zeroWhere(isZero(a), run('RealDiv', { a, b })),
-    power: (a, b) => run('Pow', { a, b }),
-    maximum: (a, b) => run('Maximum', { a, b }),
-    minimum: (a, b) => run('Minimum', { a, b }),
-    greater: (a, b) => run('Select', { condition: run('Greater', { a, b }), t: fill(1), e: zeros }),
+  const select = (condition: TensorInfo, t: TensorInfo, e: TensorInfo): TensorInfo =>
+    run('Select', { condition, t, e });
+  const apply = (name: OperationName, a: TensorInfo, b?: TensorInfo): TensorInfo => {
+    const { tfjs } = operations[name];
+    if (typeof tfjs === 'string') return run(tfjs, b ? { a, b } : { x: a });
+    return tfjs({ a, b: b ?? a, zeros, fill, run, isZero, select });
   };
   const spread = (input: Buffer): TensorInfo =>
     input.rows * input.columns === call.rows * call.columns
       ? run('Reshape', { x: tensorOf(input) }, { shape })
-      : binary.add(tensorOf(input), zeros);
+      : apply('add', tensorOf(input), zeros);
 
   const values: TensorInfo[] = [];
   for (const instruction of call.chain) {
     if (instruction.op === 'input') values.push(spread(call.inputs[instruction.index]));
     else if (instruction.op === 'scalar') values.push(fill(call.scalars[instruction.index]));
-    else if ('b' in instruction) values.push(binary[instruction.op](values[instruction.a], values[instruction.b]));
-    else values.push(unary[instruction.op](values[instruction.a]));
+    else
+      values.push(apply(instruction.op, values[instruction.a], 'b' in instruction ? values[instruction.b] : undefined));
   }
   return values[values.length - 1];
 }

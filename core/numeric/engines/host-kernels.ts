@@ -1,6 +1,6 @@
 // The kernels that tfjs lacks, in plain JavaScript on row-major arrays. Sums are kept in float64.
 
-import { binaryOperations } from '../kernels/operations.js';
+import { operations } from '../kernels/operations.js';
 import type { CompressedRows } from '../matrix/sparse.js';
 import type { Buffer, SweepCall } from './engine.js';
 
@@ -62,7 +62,7 @@ export function sampledProduct(
 }
 
 export const quotients = (values: Values, sampled: Values): Values =>
-  values.map((value, entry) => binaryOperations.divide(value, sampled[entry]));
+  values.map((value, entry) => operations.divide.value(value, sampled[entry]));
 
 export function reduce(cells: Values, reduction: 'total' | 'largest'): number {
   let result = reduction === 'total' ? 0 : -Infinity;

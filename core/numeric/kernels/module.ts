@@ -1,5 +1,5 @@
 import { PartwiseError } from '../../base/errors.js';
-import { binaries, pieces } from './binaries.js';
+import { binaries, fragments } from './binaries.js';
 import { compileRelaxed, tryCompile } from './relaxed.js';
 
 export type Precision = keyof typeof binaries;
@@ -36,7 +36,7 @@ export const pageBytes = 2 ** 16;
 const modules: Partial<Record<Precision, WebAssembly.Module>> = {};
 
 function decode(numbers: readonly number[]): Uint8Array<ArrayBuffer> {
-  const text = numbers.map((number) => atob(pieces[number])).join('');
+  const text = numbers.map((number) => atob(fragments[number])).join('');
   const bytes = new Uint8Array(text.length);
   for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at);
   return bytes;

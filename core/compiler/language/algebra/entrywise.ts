@@ -1,4 +1,4 @@
-import { binaryOperations, unaryOperations } from '../../../numeric/kernels/operations.js';
+import { operations } from '../../../numeric/kernels/operations.js';
 import { SCALAR } from '../dimensions.js';
 import { make } from '../intern.js';
 import { isScalar, isZero, type Node, type Operation } from '../node.js';
@@ -6,8 +6,6 @@ import { broadcast, commonDims } from './add.js';
 import { factorsOf, multiply } from './multiply.js';
 import { constant, constantValue, ones } from './terms.js';
 import { transpose } from './transpose.js';
-
-const scalarFunctions: Record<Operation, (...values: number[]) => number> = { ...unaryOperations, ...binaryOperations };
 
 /** |a ⊙ b| = |a| ⊙ |b|, and a nonnegative factor needs no bars. */
 function absolute(node: Node): Node {
@@ -23,7 +21,7 @@ function absolute(node: Node): Node {
 export function entrywise(operation: Operation, ...args: Node[]): Node {
   const dims = commonDims(args);
   const values = args.map(constantValue);
-  if (values.every((value) => value !== undefined)) return constant(scalarFunctions[operation](...values), dims);
+  if (values.every((value) => value !== undefined)) return constant(operations[operation].value(...values), dims);
   if (operation === 'abs') return absolute(args[0]);
   if (
     (operation === 'maximum' || operation === 'minimum') &&

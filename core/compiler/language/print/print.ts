@@ -1,3 +1,4 @@
+import { operations } from '../../../numeric/kernels/operations.js';
 import { baseOf, bodyOf, constantValue, power, scale, termOf, transpose } from '../algebra/index.js';
 import { UNIT } from '../dimensions.js';
 import { dispatch, isIdentity, isScalar, isZero, type Node, type NodeOf, type Rules } from '../node.js';
@@ -124,19 +125,9 @@ function printEntrywise(node: NodeOf<'entrywise'>, printer: Printer): Printed {
   }
   const flat = (at: Node): Node[] =>
     at.kind === 'entrywise' && at.operation === node.operation ? at.args.flatMap(flat) : [at];
-  if (node.operation === 'maximum' && isScalar(node))
-    return [
-      notation.apply(
-        'max',
-        flat(node).map((arg) => print(arg, printer)),
-      ),
-      CLOSED,
-    ];
-  return applied(
-    node.operation === 'maximum' ? 'max' : node.operation === 'minimum' ? 'min' : node.operation,
-    node,
-    printer,
-  );
+  const args = node.operation === 'maximum' && isScalar(node) ? flat(node) : node.args;
+  const texts = args.map((arg) => print(arg, printer));
+  return [notation.apply(operations[node.operation].shortName ?? node.operation, texts), CLOSED];
 }
 
 const rules: Rules<Printed, [Printer]> = {

@@ -1,6 +1,6 @@
 // Interprets a chain of entrywise operations, one cache-sized chunk of the grid at a time.
-// A chunk is several whole rows of a thin grid, or a piece of one row of a wide grid.
-import { operate, Operation } from './operations';
+// A chunk is several whole rows of a thin grid, or a part of one row of a wide grid.
+import { operate, Operation } from './dispatch';
 import { Real } from './real';
 import { addToTotals, storeTotals, total } from './totals';
 import { loadSplat, SIZE, splat, unordered, zero } from './vector';

@@ -1,24 +1,21 @@
 import { expect, test } from 'vitest';
 import { createRandom } from '../../../../core/base/random.js';
-import {
-  binaryOperations,
-  type Chain,
-  type Instruction,
-  unaryOperations,
-} from '../../../../core/numeric/kernels/operations.js';
+import { type Chain, type Instruction, operations } from '../../../../core/numeric/kernels/operations.js';
 import { DenseMatrix } from '../../../../core/numeric/matrix/dense.js';
 import { broadcastCell, onEachBackend, randomMatrix, sumOver } from './support.js';
 
 const input = (index: number): Instruction => ({ op: 'input', index });
 const scalar = (index: number): Instruction => ({ op: 'scalar', index });
 const asRow = (values: number[]): DenseMatrix => new DenseMatrix(1, values.length, Float64Array.from(values));
+const withArity = (arity: number): string[] =>
+  Object.entries(operations).flatMap(([name, row]) => (row.derivatives.length === arity ? [name] : []));
 
 function slowChain(chain: Chain, inputs: number[], scalars: number[], round: (value: number) => number): number {
   const values: number[] = [];
   for (const step of chain) {
     if ('index' in step) values.push((step.op === 'input' ? inputs : scalars)[step.index]);
-    else if ('b' in step) values.push(round(binaryOperations[step.op](values[step.a], values[step.b])));
-    else values.push(round(unaryOperations[step.op](values[step.a])));
+    else if ('b' in step) values.push(round(operations[step.op].value(values[step.a], values[step.b])));
+    else values.push(round(operations[step.op].value(values[step.a])));
   }
   return values[values.length - 1];
 }
@@ -27,10 +24,10 @@ function slowChain(chain: Chain, inputs: number[], scalars: number[], round: (va
 function randomChain(seed: number, length: number): Chain {
   const random = createRandom(seed);
   const chain = [input(0), input(1), input(2), input(3), scalar(0), scalar(1)];
-  const operations = ['add', 'subtract', 'multiply', 'add', 'maximum', 'minimum'] as const;
+  const exact = ['add', 'subtract', 'multiply', 'add', 'maximum', 'minimum'] as const;
   for (let count = 0; count < length; count++) {
     const a = count % 3 === 0 ? random.index(chain.length) : chain.length - 1;
-    chain.push({ op: operations[random.index(operations.length)], a, b: random.index(chain.length) });
+    chain.push({ op: exact[random.index(exact.length)], a, b: random.index(chain.length) });
   }
   return chain;
 }
@@ -60,7 +57,7 @@ onEachBackend('chains', (bench, backend) => {
     });
   }
 
-  test.each(Object.keys(unaryOperations))('%s over the whole range', (op) => {
+  test.each(withArity(1))('%s over the whole range', (op) => {
     expect(misses([input(0), { op, a: 0 } as Instruction], [samples], [], 2)).toEqual([]);
   });
 
@@ -68,7 +65,7 @@ onEachBackend('chains', (bench, backend) => {
     expect(misses([input(0), scalar(0), { op: 'power', a: 0, b: 1 }], [samples], [exponent], 4)).toEqual([]);
   });
 
-  test.each(Object.keys(binaryOperations).filter((op) => op !== 'power'))('%s on all pairs of special values', (op) => {
+  test.each(withArity(2).filter((op) => op !== 'power'))('%s on all pairs of special values', (op) => {
     const pairs = [special.flatMap((a) => special.map(() => a)), special.flatMap(() => special)];
     expect(misses([input(0), input(1), { op, a: 0, b: 1 } as Instruction], pairs, [], 0)).toEqual([]);
   });
