@@ -7,19 +7,14 @@ export interface Approximation {
   readonly model: Node;
 }
 
-const holdsData = (node: Node): boolean => descendants([node]).some(({ kind }) => kind === 'data');
+const containsData = (node: Node): boolean => descendants([node]).some(({ kind }) => kind === 'data');
 
 function approximationAt(node: Node): Approximation | undefined {
   if (node.kind === 'add' && !isScalar(node)) {
-    const model = addAll(
-      node.args.filter((arg) => arg.variables.size > 0),
-      node.dims,
-    );
-    const target = addAll(
-      node.args.filter((arg) => arg.variables.size === 0),
-      node.dims,
-    );
-    const isNegated = termOf(node.args.find((arg) => arg.variables.size > 0) ?? node).coefficient < 0;
+    const varying = node.args.filter((arg) => arg.variables.size > 0);
+    const constants = node.args.filter((arg) => arg.variables.size === 0);
+    const [model, target] = [addAll(varying, node.dims), addAll(constants, node.dims)];
+    const isNegated = termOf(varying[0] ?? node).coefficient < 0;
     return isNegated ? { target, model: scale(-1, model) } : { target: scale(-1, target), model };
   }
   if (node.kind !== 'atom' || node.args.length < 2) return undefined;
@@ -37,5 +32,5 @@ export function findApproximations(roots: readonly Node[]): Approximation[] {
   return roots
     .flatMap((root) => descendants([root]).reverse())
     .flatMap((node) => approximationAt(node) ?? [])
-    .filter(({ target, model }) => target.variables.size === 0 && model.variables.size > 0 && holdsData(target));
+    .filter(({ target, model }) => target.variables.size === 0 && model.variables.size > 0 && containsData(target));
 }

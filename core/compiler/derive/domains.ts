@@ -23,15 +23,11 @@ export function assumeDomains(roots: readonly Node[]): (node: Node) => Node {
   const required = new Set(requirements.map(({ node }) => untransposed(node)));
   return rewriter((node, assume) => {
     if (node.kind === 'data' && required.has(node)) {
-      return make(
-        { kind: 'data', name: node.name, traits: { ...node.traits, nonnegative: true }, value: node.value },
-        node.dims,
-      );
+      const traits = { ...node.traits, nonnegative: true };
+      return make({ kind: 'data', name: node.name, traits, value: node.value }, node.dims);
     }
     if (node.kind !== 'atom') return undefined;
-    return atom(
-      node.rules,
-      node.args.map((arg) => (required.has(arg) ? abs(assume(arg)) : assume(arg))),
-    );
+    const args = node.args.map((arg) => (required.has(arg) ? abs(assume(arg)) : assume(arg)));
+    return atom(node.rules, args);
   });
 }

@@ -29,7 +29,16 @@ import {
 } from '../language/algebra/index.js';
 import { productDimension, transposedDims } from '../language/dimensions.js';
 import { masksOf } from '../language/missing.js';
-import { depends, descendants, dispatch, type Node, type NodeOf, type Rules } from '../language/node.js';
+import {
+  depends,
+  descendants,
+  dispatch,
+  forKinds,
+  type Node,
+  type NodeOf,
+  OPAQUE,
+  type Rules,
+} from '../language/node.js';
 import { show } from '../language/print/print.js';
 
 const arithmetic = { constant, add, subtract, multiply, divide, power, entrywise };
@@ -62,52 +71,30 @@ function kroneckerAdjoint(node: NodeOf<'kronecker'>, adjoint: Node, index: numbe
 }
 
 /** An atom that is differentiated as a whole, not through its formula. */
-const isOpaque = ({ rules, args }: NodeOf<'atom'>): boolean =>
+const isDifferentiatedWhole = ({ rules, args }: NodeOf<'atom'>): boolean =>
   rules.numeric || (rules.majorizer !== undefined && args.slice(1).every((arg) => arg.variables.size === 0));
 
-/** A bound that touches an atom has the same gradient there, and usually a simpler one. */
+/** A majorizer has its atom's gradient at the point of contact, and usually in a simpler form. */
 function atomGradient(node: NodeOf<'atom'>, index: number): Node {
   const { rules, args } = node;
   if (rules.numeric || !rules.majorizer) return rules.gradient?.(args, index) ?? notDifferentiable(node);
-  const [moving, at] = ['moving', 'at'].map((name) => freeVariable(`${name} argument`, args[0].dims));
-  const slope = gradient(rules.majorizer(args.with(0, moving), at), moving);
-  return multiply(
-    substitute(
-      slope,
-      new Map([
-        [moving, args[0]],
-        [at, args[0]],
-      ]),
-    ),
-    ...masksOf(args[0]),
-  );
+  // The names enter the nodes' hashes, and through them the rounding.
+  const [point, contact] = ['moving', 'at'].map((name) => freeVariable(`${name} argument`, args[0].dims));
+  const atContact = new Map([point, contact].map((variable) => [variable, args[0]]));
+  const majorizer = rules.majorizer(args.with(0, point), contact);
+  return multiply(substitute(gradient(majorizer, point), atContact), ...masksOf(args[0]));
 }
+
+const transposedChain = (chain: readonly Node[]): Node[] => chain.map(transpose).reverse();
 
 /** The adjoint of argument `index`, given the adjoint of the node. */
 const adjointRules: Rules<Node, [adjoint: Node, index: number]> = {
-  data: notDifferentiable,
-  variable: notDifferentiable,
-  parameter: notDifferentiable,
-  state: notDifferentiable,
-  ones: notDifferentiable,
-  shift: notDifferentiable,
-  observed: notDifferentiable,
-  frozen: notDifferentiable,
-  largest: notDifferentiable,
-  sweep: notDifferentiable,
-  call: notDifferentiable,
+  ...forKinds(OPAQUE, notDifferentiable),
   add: (_, adjoint) => adjoint,
   multiply: (node, adjoint, index) =>
     sumTo(multiply(constant(node.coefficient), adjoint, ...node.args.toSpliced(index, 1)), node.args[index].dims),
   matmul: ({ args }, adjoint, index) =>
-    matmul(
-      ...args.slice(0, index).map(transpose).reverse(),
-      adjoint,
-      ...args
-        .slice(index + 1)
-        .map(transpose)
-        .reverse(),
-    ),
+    matmul(...transposedChain(args.slice(0, index)), adjoint, ...transposedChain(args.slice(index + 1))),
   transpose: (_, adjoint) => transpose(adjoint),
   diag: (node, adjoint) => addAll(summandsOf(adjoint).map(diagonalOf), node.args[0].dims),
   power: (node, adjoint) => multiply(constant(node.exponent), adjoint, power(node.args[0], node.exponent - 1)),
@@ -121,13 +108,14 @@ const adjointRules: Rules<Node, [adjoint: Node, index: number]> = {
     swap
       ? reshape(reshape(adjoint, [arg.dims[0], productDimension(swap[1], swap[0])]), arg.dims, transposedDims(swap))
       : reshape(adjoint, arg.dims),
-  atom: (node, adjoint, index) => (isOpaque(node) ? multiply(adjoint, atomGradient(node, index)) : adjoint),
+  atom: (node, adjoint, index) =>
+    isDifferentiatedWhole(node) ? multiply(adjoint, atomGradient(node, index)) : adjoint,
 };
 
 /** The gradient of a scalar by a variable, as an expression, in reverse mode. */
 export function gradient(scalar: Node, variable: Node): Node {
   const inputsOf = (node: Node): readonly Node[] =>
-    node.kind === 'atom' && !isOpaque(node) ? [node.rules.body(node.args)] : node.args;
+    node.kind === 'atom' && !isDifferentiatedWhole(node) ? [node.rules.body(node.args)] : node.args;
   const path = descendants([scalar], (node) => inputsOf(node).filter((input) => depends(input, variable)));
   const contributions = new Map<Node, Node[]>([[scalar, [constant(1)]]]);
   for (const node of path.reverse()) {

@@ -1,5 +1,5 @@
 import { factorsOf, transpose } from '../language/algebra/index.js';
-import { descendants, isScalar, type Node } from '../language/node.js';
+import { CELLWISE, descendants, isScalar, type Node } from '../language/node.js';
 import { type Approximation, findApproximations } from './approximations.js';
 
 /** The innermost scalar that holds an approximation: the loss that measures it. An equality has none. */
@@ -23,9 +23,7 @@ function weightsOf(node: Node): Node | undefined {
 export function masksOver(roots: readonly Node[], leaf: Node): Node[] {
   const reads = (node: Node): boolean => descendants([node]).includes(leaf);
   const isCellwise = (node: Node): boolean =>
-    node === leaf ||
-    !reads(node) ||
-    (['add', 'multiply', 'power', 'entrywise'].includes(node.kind) && node.args.every(isCellwise));
+    node === leaf || !reads(node) || (CELLWISE.some((kind) => kind === node.kind) && node.args.every(isCellwise));
   const fits = (node: Node): boolean =>
     node.kind === 'data' && node !== leaf && node.dims.every((name, axis) => name === '1' || name === leaf.dims[axis]);
   const isCovered = (node: Node, mask: Node): boolean => {

@@ -5,7 +5,18 @@ import type { Dims } from '../language/dimensions.js';
 import { combine, type Expression } from '../language/expression.js';
 import { make } from '../language/intern.js';
 import { plainTraits } from '../language/leaves.js';
-import { isIdentity, isLeaf, type Leaf, type Node, type Variable } from '../language/node.js';
+import {
+  CELLWISE,
+  dispatch,
+  forKinds,
+  isIdentity,
+  isLeaf,
+  type Leaf,
+  type Node,
+  OPAQUE,
+  type Rules,
+  type Variable,
+} from '../language/node.js';
 import { Equality, Problem } from '../language/problem.js';
 
 /** One index of a sum or a product. It runs over the new entries if a solved variable carries it. */
@@ -21,38 +32,33 @@ type Deferred = () => Node;
 
 const fresh = (inner = false): Index => ({ isNew: false, inner });
 
-function indicesOfArguments(node: Node, [row, column]: Indices): Indices[] {
-  if (node.kind === 'transpose') return [[column, row]];
-  if (node.kind === 'diag') return [[row, fresh()]];
-  if (node.kind === 'matmul') {
-    const joints = [
-      row,
-      ...node.args.slice(1).map((factor, at) => fresh(factor.kind !== 'ones' && node.args[at].kind !== 'ones')),
-      column,
-    ];
-    node.args.forEach((factor, at) => {
-      if (factor.kind === 'diag') joints[at + 1] = joints[at];
-    });
-    return node.args.map((_, at) => [joints[at], at === node.args.length - 1 ? column : joints[at + 1]]);
-  }
-  if (node.kind === 'distances') {
-    const across = fresh();
-    return [
-      [row, across],
-      [column, across],
-    ];
-  }
-  if (['add', 'multiply', 'power', 'entrywise', 'observed'].includes(node.kind))
-    return node.args.map(() => [row, column]);
-  // Among the arguments of an atom, equal dimensions are one index.
-  const byName = new Map([
-    [node.dims[1], column],
-    [node.dims[0], row],
-  ]);
+/** Equal dimensions are one index, as among the arguments of an atom. */
+function indicesByName(node: Node, [row, column]: Indices): Indices[] {
+  const byName = new Map<string, Index>().set(node.dims[1], column).set(node.dims[0], row);
   const named = (dimension: string): Index =>
     byName.get(dimension) ?? (byName.set(dimension, fresh()).get(dimension) as Index);
   return node.args.map(({ dims }) => [named(dims[0]), named(dims[1])]);
 }
+
+/** The indices of each argument, given the node's own. */
+const indexRules: Rules<Indices[], [Indices]> = {
+  ...forKinds([...OPAQUE, 'kronecker', 'reshape', 'atom'], indicesByName),
+  ...forKinds([...CELLWISE, 'observed'], (node: Node, indices: Indices) => node.args.map(() => indices)),
+  transpose: (_, [row, column]) => [[column, row]],
+  diag: (_, [row]) => [[row, fresh()]],
+  matmul: ({ args }, [row, column]) => {
+    const summed = args.slice(1).map((factor, at) => fresh(factor.kind !== 'ones' && args[at].kind !== 'ones'));
+    const joints = [row, ...summed, column];
+    args.forEach((factor, at) => {
+      if (factor.kind === 'diag') joints[at + 1] = joints[at];
+    });
+    return args.map((_, at) => [joints[at], at === args.length - 1 ? column : joints[at + 1]]);
+  },
+  distances: (_, indices) => {
+    const summed = fresh();
+    return indices.map((index) => [index, summed]);
+  },
+};
 
 export interface Restriction {
   readonly problem: Problem;
@@ -83,20 +89,12 @@ export function restrictToNewEntries(
     if (dims.includes(along) && leaf.kind === 'variable')
       throw ambiguous(leaf.name, 'would need values for the new entries too');
     const name = dims.includes(old(along)) ? old(leaf.name) : leaf.name;
+    const traits = { ...plainTraits, nonnegative: leaf.nonnegative };
     if (dims.includes(along))
-      return dims.includes(old(along))
-        ? make({ kind: 'data', name: leaf.name, traits: { ...plainTraits, nonnegative: leaf.nonnegative } }, dims)
-        : leaf;
+      return dims.includes(old(along)) ? make({ kind: 'data', name: leaf.name, traits }, dims) : leaf;
     kept.set(name, leaf.name);
     if (leaf.kind === 'parameter') return leaf;
-    return make(
-      {
-        kind: 'data',
-        name,
-        traits: leaf.kind === 'data' ? leaf.traits : { ...plainTraits, nonnegative: leaf.nonnegative },
-      },
-      dims,
-    );
+    return make({ kind: 'data', name, traits: leaf.kind === 'data' ? leaf.traits : traits }, dims);
   };
 
   const visit = (node: Node, indices: Indices): Deferred => {
@@ -117,7 +115,7 @@ export function restrictToNewEntries(
         isIdentity(node)
           ? identity(indices.some(({ isNew }) => isNew) ? node.dims[0] : dims()[0])
           : shift(dims(), node.offset);
-    const args = indicesOfArguments(node, indices).map((own, at) => visit(node.args[at], own));
+    const args = dispatch(indexRules, node, indices).map((own, at) => visit(node.args[at], own));
     return () => {
       const built = args.map((arg) => arg());
       if (node.kind === 'add') return addAll(built, dims());
@@ -126,12 +124,12 @@ export function restrictToNewEntries(
   };
 
   const toExpression = (node: Node): Expression => combine(node, { leaves: leavesUnder(node) });
-  const moves = (node: Node): boolean => solved.some((variable) => node.variables.has(variable));
+  const varies = (node: Node): boolean => solved.some((variable) => node.variables.has(variable));
   const terms = problem.terms
-    .filter(({ node }) => moves(node))
+    .filter(({ node }) => varies(node))
     .map(({ name, node }) => toExpression(visit(node, [fresh(), fresh()])()).named(name));
   const equalities = problem.equalities
-    .filter(({ difference }) => moves(difference))
+    .filter(({ difference }) => varies(difference))
     .map(({ sides }) => {
       const indices: Indices = [fresh(), fresh()];
       const [left, right] = sides.map(({ node }) => visit(node, indices)).map((side) => toExpression(side()));

@@ -22,17 +22,27 @@ import {
   sumTo,
   termOf,
 } from '../language/algebra/index.js';
-import { depends, isScalar, type Node } from '../language/node.js';
+import {
+  depends,
+  dispatch,
+  forKinds,
+  isScalar,
+  isZero,
+  MULTILINEAR,
+  type Node,
+  OPAQUE,
+  type Rules,
+} from '../language/node.js';
 import { inlineAtoms } from './atoms.js';
 import { gradient } from './gradient.js';
 import { rewriteLinearPositions } from './linear-positions.js';
 import { isPosynomial } from './monomials.js';
 
-/** A non-smooth convex-like function of one argument, with its proximal map. */
+/** A nonsmooth function of one argument, with its proximal operator. */
 export interface NonsmoothTerm {
   readonly argument: Node;
   readonly weights: Node;
-  /** Which cells the function ties together. */
+  /** The function is separable over cells, over rows or columns, or not at all. */
   readonly reach: 'cell' | 'group' | 'whole';
   value(argument: Node): Node;
   /** The x that minimizes step · value(x) + ½‖x − point‖². */
@@ -42,34 +52,41 @@ export interface NonsmoothTerm {
 const isNonsmoothOperation = (node: Node): boolean =>
   node.kind === 'entrywise' && operations[node.operation].traits.includes('nonsmooth');
 
-/** Is there a point where the node has no gradient in the variable? By default the root of a positive expression has none: it is steep only at the edge of its domain. */
+/** Does the test accept zᵖ, 0 < p < 1, as smooth for this base z? */
+type RootTest = (base: Node) => boolean;
+
+const inArguments = (node: Node, variable: Node, allowsRoot: RootTest): boolean =>
+  node.args.some((arg) => isNonsmooth(arg, variable, allowsRoot));
+
+const nonsmoothRules: Rules<boolean, [variable: Node, allowsRoot: RootTest]> = {
+  ...forKinds([...OPAQUE, ...MULTILINEAR, 'add', 'distances'], inArguments),
+  entrywise: (node, ...test) => isNonsmoothOperation(node) || inArguments(node, ...test),
+  atom: (node, variable, allowsRoot) => {
+    const { rules, args } = node;
+    if (!rules.numeric && !rules.smooth) return isNonsmooth(rules.body(args), variable, allowsRoot);
+    const lacksGradient = (arg: Node, index: number): boolean =>
+      depends(arg, variable) && !rules.gradient?.(args, index);
+    return inArguments(node, variable, allowsRoot) || (rules.numeric && args.some(lacksGradient));
+  },
+  power: ({ exponent, args: [base] }, variable, allowsRoot) => {
+    // |e|ᵖ and max(e, 0)ᵖ are smooth for p > 1.
+    const isHinge =
+      base.kind === 'entrywise' && (base.operation === 'abs' || (isNonsmoothOperation(base) && base.args.some(isZero)));
+    if (exponent > 1 && isHinge) return inArguments(base, variable, allowsRoot);
+    return (exponent > 0 && exponent < 1 && !allowsRoot(base)) || isNonsmooth(base, variable, allowsRoot);
+  },
+};
+
+/**
+ * Is there a point where the node is not differentiable in the variable? By default the root of a posynomial counts as
+ * smooth, since its gradient is unbounded only on the boundary of the domain.
+ */
 export function isNonsmooth(
   node: Node,
   variable: Node,
-  allowsRoot: (base: Node) => boolean = (base) => isPosynomial(base, variable),
+  allowsRoot: RootTest = (base) => isPosynomial(base, variable),
 ): boolean {
-  if (!depends(node, variable)) return false;
-  const below = (at: Node): boolean => at.args.some((arg) => isNonsmooth(arg, variable, allowsRoot));
-  if (node.kind === 'atom') {
-    if (node.rules.numeric)
-      return (
-        below(node) ||
-        node.args.some((arg, index) => depends(arg, variable) && !node.rules.gradient?.(node.args, index))
-      );
-    return node.rules.smooth ? below(node) : isNonsmooth(node.rules.body(node.args), variable, allowsRoot);
-  }
-  if (node.kind === 'power') {
-    const [base] = node.args;
-    // |e|ᵖ and max(e, 0)ᵖ are smooth for p > 1.
-    const isRounded =
-      node.exponent > 1 &&
-      base.kind === 'entrywise' &&
-      (base.operation === 'abs' ||
-        (isNonsmoothOperation(base) && base.args.some((arg) => termOf(arg).coefficient === 0)));
-    if (isRounded) return below(base);
-    if (node.exponent > 0 && node.exponent < 1 && !allowsRoot(base)) return true;
-  }
-  return isNonsmoothOperation(node) || below(node);
+  return depends(node, variable) && dispatch(nonsmoothRules, node, variable, allowsRoot);
 }
 
 /** e, if the node is e² or that times a nonnegative constant. */
@@ -104,7 +121,7 @@ const shrink = abbreviation(
   2,
 );
 
-function nonsmoothAt(node: Node, moves: (node: Node) => boolean): ((weights: Node) => NonsmoothTerm) | undefined {
+function nonsmoothAt(node: Node, varies: (node: Node) => boolean): ((weights: Node) => NonsmoothTerm) | undefined {
   if (node.kind === 'entrywise' && node.operation === 'abs') {
     return (weights) => ({
       argument: node.args[0],
@@ -125,7 +142,7 @@ function nonsmoothAt(node: Node, moves: (node: Node) => boolean): ((weights: Nod
       prox: (point, step) => shrink(point, compact(multiply(step, weights)), lengths(point)),
     });
   }
-  if (node.kind !== 'atom' || node.rules.gradient || node.args.slice(1).some(moves)) return undefined;
+  if (node.kind !== 'atom' || node.rules.gradient || node.args.slice(1).some(varies)) return undefined;
   const { rules, args } = node;
   const { prox } = rules;
   return (
@@ -140,28 +157,28 @@ function nonsmoothAt(node: Node, moves: (node: Node) => boolean): ((weights: Nod
   );
 }
 
-/** A term as the sum of its kinks that have a proximal map, and the rest. `takes` can pass over a kink by its argument. */
+/** Splits a term into nonsmooth terms with a proximal operator and the rest, which keeps those that `accepts` refuses. */
 export function separateNonsmooth(
   term: Node,
-  moves: (node: Node) => boolean,
-  takes: (kink: NonsmoothTerm) => boolean = () => true,
+  varies: (node: Node) => boolean,
+  accepts: (term: NonsmoothTerm) => boolean = () => true,
 ): { rest: Node; nonsmooth: NonsmoothTerm[] } {
-  const found: [standIn: Node, build: (weights: Node) => NonsmoothTerm][] = [];
-  const marked = rewriteLinearPositions(inlineAtoms(term), moves, (node, descend) => {
+  const found: [placeholder: Node, build: (weights: Node) => NonsmoothTerm][] = [];
+  const marked = rewriteLinearPositions(inlineAtoms(term), varies, (node, descend) => {
     if (node.kind === 'entrywise' && node.operation === 'maximum' && !isScalar(node)) {
-      const opened = scale(0.5, add(...node.args, abs(subtract(node.args[0], node.args[1]))));
-      return descend(opened);
+      // max(a, b) = (a + b + |a − b|) / 2
+      return descend(scale(0.5, add(...node.args, abs(subtract(node.args[0], node.args[1])))));
     }
-    const build = nonsmoothAt(node, moves);
-    if (!build || !takes(build(constant(1, node.dims)))) return node;
-    // The term is linear in the stand-in, so the gradient by it is the kink's weight.
-    const standIn = freeVariable(`kink ${found.length}`, node.dims);
-    found.push([standIn, build]);
-    return standIn;
+    const build = nonsmoothAt(node, varies);
+    if (!build || !accepts(build(constant(1, node.dims)))) return node;
+    // The term is linear in the placeholder, so the gradient by it is the weight. Its name enters the nodes' hashes.
+    const placeholder = freeVariable(`kink ${found.length}`, node.dims);
+    found.push([placeholder, build]);
+    return placeholder;
   });
-  const zeros = new Map(found.map(([standIn]) => [standIn, constant(0, standIn.dims)]));
+  const zeros = new Map(found.map(([placeholder]) => [placeholder, constant(0, placeholder.dims)]));
   return {
     rest: substitute(marked, zeros),
-    nonsmooth: found.map(([standIn, build]) => build(gradient(marked, standIn))),
+    nonsmooth: found.map(([placeholder, build]) => build(gradient(marked, placeholder))),
   };
 }

@@ -1,12 +1,13 @@
-import { isMultilinear, isWholePower } from '../language/algebra/index.js';
-import { depends, type Node } from '../language/node.js';
+import { HIGHEST_EXPANDED_POWER, isWholePower } from '../language/algebra/index.js';
+import { depends, dispatch, forKinds, type Node, OPAQUE, type Rules } from '../language/node.js';
 import { degreeIn } from './monomials.js';
 
 /**
- * With t = W_new / W, a term is at most Σ W ⊙ (∇⁺ t^highest/highest − ∇⁻ t^lowest/lowest) plus a constant, with
- * equality at t = 1 (Yang and Oja, 2012). t⁰/0 reads log t. An empty side has an infinite power.
+ * The auxiliary function of a multiplicative update (Yang and Oja, 2012). With t = W_new / W, a term is at most
+ * Σ W ⊙ (∇⁺ t^highest/highest − ∇⁻ t^lowest/lowest) plus a constant, with equality at t = 1. Read t⁰/0 as log t.
  */
 export interface Powers {
+  /** −∞ if ∇⁺ has no terms, as `lowest` is ∞ if ∇⁻ has none. */
   readonly highest: number;
   readonly lowest: number;
 }
@@ -41,45 +42,58 @@ const throughProduct = (goal: Goal, share: number): Goal => ({
   power: goal.side * goal.power > 0 ? goal.power / share : 0,
 });
 
-/** The powers of one monomial of an expanded objective, or nothing where the recipe does not apply. */
-export function powersOf(monomial: Node, variable: Node): Powers | undefined {
-  const found: Powers[] = [];
-  let hasMixedSigns = false;
+/** What a walk over one monomial collects. */
+interface Walk {
+  readonly variable: Node;
+  readonly found: Powers[];
+  hasMixedSigns: boolean;
+}
 
-  const visitProduct = (node: Node, goal: Goal): boolean => {
-    const isNegative = node.kind === 'multiply' && node.coefficient < 0;
-    const isMixed = node.args.some((arg) => !depends(arg, variable) && !arg.nonnegative);
-    if ((isNegative && !goal.linear) || (isMixed && !goal.polynomial)) return false;
-    hasMixedSigns ||= isMixed;
-    const signed = isNegative ? { ...goal, side: opposite(goal.side) } : goal;
-    const inner = node.kind === 'matmul' ? throughSum(signed) : signed;
-    const moving = node.args.filter((arg) => depends(arg, variable));
-    if (moving.length === 1) return visit(moving[0], inner);
-    const weights = moving.map((arg) => degreeIn(arg, variable)).map((degree) => (degree === Infinity ? 1 : degree));
-    const total = weights.reduce((sum, weight) => sum + weight);
-    return moving.every((arg, index) => visit(arg, throughProduct(inner, weights[index] / total)));
-  };
+function boundProduct(node: Node, goal: Goal, walk: Walk): boolean {
+  const { variable } = walk;
+  const isNegative = node.kind === 'multiply' && node.coefficient < 0;
+  const isMixed = node.args.some((arg) => !depends(arg, variable) && !arg.nonnegative);
+  if ((isNegative && !goal.linear) || (isMixed && !goal.polynomial)) return false;
+  walk.hasMixedSigns ||= isMixed;
+  const signed = isNegative ? { ...goal, side: opposite(goal.side) } : goal;
+  const varying = node.args.filter((arg) => depends(arg, variable));
+  if (varying.length === 1) return bound(varying[0], signed, walk);
+  const weights = varying.map((arg) => degreeIn(arg, variable)).map((degree) => (degree === Infinity ? 1 : degree));
+  const total = weights.reduce((sum, weight) => sum + weight);
+  return varying.every((arg, index) => bound(arg, throughProduct(signed, weights[index] / total), walk));
+}
 
-  const visit = (node: Node, goal: Goal): boolean => {
-    if (!depends(node, variable)) return node.nonnegative || goal.linear;
-    if (node === variable) {
-      const { side, power } = throughSum(goal);
-      found.push(side === 1 ? { highest: power, lowest: Infinity } : { highest: -Infinity, lowest: power });
-      return true;
-    }
-    if (isMultilinear(node)) return visitProduct(node, goal);
-    if (node.kind === 'add') return node.args.every((arg) => visit(arg, throughSum(goal)));
-    if (node.kind === 'power') {
-      const side = node.exponent < 0 ? opposite(goal.side) : goal.side;
-      const polynomial = goal.polynomial && isWholePower(node) && node.exponent <= 4;
-      return visit(node.args[0], { side, power: goal.power * node.exponent, polynomial, linear: false });
-    }
-    if (node.kind !== 'entrywise' || !goal.linear || !['log', 'log1p'].includes(node.operation)) return false;
+const boundRules: Rules<boolean, [Goal, Walk]> = {
+  ...forKinds([...OPAQUE, 'distances', 'atom'], () => false),
+  // A cell of these is one product. A cell of a matrix product is a sum of products.
+  ...forKinds(['multiply', 'transpose', 'diag', 'kronecker', 'reshape'], boundProduct),
+  matmul: (node, goal, walk) => boundProduct(node, throughSum(goal), walk),
+  add: (node, goal, walk) => node.args.every((arg) => bound(arg, throughSum(goal), walk)),
+  power: (node, goal, walk) => {
+    const side = node.exponent < 0 ? opposite(goal.side) : goal.side;
+    const polynomial = goal.polynomial && isWholePower(node) && node.exponent <= HIGHEST_EXPANDED_POWER;
+    return bound(node.args[0], { side, power: goal.power * node.exponent, polynomial, linear: false }, walk);
+  },
+  entrywise: ({ operation, args }, goal, walk) => {
+    if (!goal.linear || (operation !== 'log' && operation !== 'log1p')) return false;
     const logarithm = { side: goal.side, power: 0, polynomial: false, linear: false };
-    return visit(node.args[0], node.operation === 'log' ? logarithm : throughSum(logarithm));
-  };
+    return bound(args[0], operation === 'log' ? logarithm : throughSum(logarithm), walk);
+  },
+};
 
+/** Can the goal be majorized by powers of single entries of the variable? If so, the walk has found them. */
+function bound(node: Node, goal: Goal, walk: Walk): boolean {
+  if (!depends(node, walk.variable)) return node.nonnegative || goal.linear;
+  if (node !== walk.variable) return dispatch(boundRules, node, goal, walk);
+  const { side, power } = throughSum(goal);
+  walk.found.push(side === 1 ? { highest: power, lowest: Infinity } : { highest: -Infinity, lowest: power });
+  return true;
+}
+
+/** The powers in the auxiliary function of one monomial of an expanded objective, if this construction gives one. */
+export function powersOf(monomial: Node, variable: Node): Powers | undefined {
+  const walk: Walk = { variable, found: [], hasMixedSigns: false };
   const top: Goal = { side: 1, power: 1, polynomial: true, linear: true };
-  const proved = visit(monomial, top) && (!hasMixedSigns || visit(monomial, { ...top, side: -1 }));
-  return proved ? mergePowers(found) : undefined;
+  const proved = bound(monomial, top, walk) && (!walk.hasMixedSigns || bound(monomial, { ...top, side: -1 }, walk));
+  return proved ? mergePowers(walk.found) : undefined;
 }

@@ -1,20 +1,29 @@
 import {
   addAll,
   bodyOf,
+  broadcastFactorsOf,
   chainOf,
   constant,
-  factorsOf,
   identity,
-  isMultilinear,
   matmul,
   multiply,
   scale,
   scaleOf,
-  termOf,
   transpose,
 } from '../language/algebra/index.js';
-import { depends, isIdentity, isScalar, type Node } from '../language/node.js';
+import {
+  depends,
+  dispatch,
+  forKinds,
+  isIdentity,
+  isScalar,
+  MULTILINEAR,
+  type Node,
+  OPAQUE,
+  type Rules,
+} from '../language/node.js';
 import { gradient } from './gradient.js';
+import { increasingArgument } from './linear-positions.js';
 import { degreeIn, monomialsOf } from './monomials.js';
 
 /** weight · left · W · right, with a scalar weight. */
@@ -32,7 +41,7 @@ export interface HessianTerm {
   readonly cellwise?: Node;
 }
 
-/** A block's gradient as Σ pieces − linear. */
+/** A block's gradient as the sum of the Hessian terms, minus `linear`. */
 export interface QuadraticForm {
   readonly hessian: readonly HessianTerm[];
   readonly linear: Node;
@@ -52,10 +61,9 @@ function twoSidedOf(monomial: Node, variable: Node): TwoSidedProduct | undefined
 }
 
 function cellwiseOf(monomial: Node, variable: Node): Node | undefined {
-  const { coefficient, scalars, left, right, cores } = factorsOf([monomial], monomial.dims);
-  const factors = [...scalars, ...left, ...right.map(transpose), ...cores];
-  const holdsIt = isScalar(variable) ? scalars.includes(variable) : cores.includes(variable);
-  return holdsIt ? multiply(constant(coefficient), ...factors.filter((factor) => factor !== variable)) : undefined;
+  const { coefficient, factors } = broadcastFactorsOf(monomial);
+  const others = factors.filter((factor) => factor !== variable);
+  return others.length < factors.length ? multiply(constant(coefficient), ...others) : undefined;
 }
 
 export const hessianTermOf = (monomial: Node, variable: Node): HessianTerm => ({
@@ -67,14 +75,11 @@ export const hessianTermOf = (monomial: Node, variable: Node): HessianTerm => ({
 /** The form of a gradient that is affine in the variable. */
 export function affineForm(monomials: readonly Node[], variable: Node): QuadraticForm | undefined {
   if (monomials.some((monomial) => degreeIn(monomial, variable) > 1)) return undefined;
+  const varying = monomials.filter((monomial) => depends(monomial, variable));
+  const negated = monomials.filter((monomial) => !depends(monomial, variable)).map((monomial) => scale(-1, monomial));
   return {
-    hessian: monomials
-      .filter((monomial) => depends(monomial, variable))
-      .map((monomial) => hessianTermOf(monomial, variable)),
-    linear: addAll(
-      monomials.filter((monomial) => !depends(monomial, variable)).map((monomial) => scale(-1, monomial)),
-      variable.dims,
-    ),
+    hessian: varying.map((monomial) => hessianTermOf(monomial, variable)),
+    linear: addAll(negated, variable.dims),
   };
 }
 
@@ -85,34 +90,46 @@ export function quadraticForm(scalar: Node, variable: Node): QuadraticForm | und
     : affineForm(monomialsOf(gradient(scalar, variable), variable), variable);
 }
 
+const semidefiniteRules: Rules<boolean> = {
+  ...forKinds([...OPAQUE, 'transpose', 'reshape', 'power', 'entrywise', 'distances'], () => false),
+  ...forKinds(['diag', 'ones'], (node: Node) => node.nonnegative),
+  ...forKinds(['add', 'kronecker', 'frozen'], (node: Node) => node.args.every(isSemidefinite)),
+  data: (node) => node.traits.semidefinite,
+  shift: isIdentity,
+  atom: ({ rules, args }) =>
+    rules.semidefinite === true && args.every((arg) => arg.nonnegative && transpose(arg) === arg),
+  // The Schur product theorem.
+  multiply: (node) => node.coefficient >= 0 && node.args.every(isSemidefinite),
+  // Aᵀ A, or Aᵀ M A with M semidefinite.
+  matmul: ({ args: chain }) =>
+    chain.every((factor, index) => transpose(factor) === chain[chain.length - 1 - index]) &&
+    (chain.length % 2 === 0 || isSemidefinite(chain[(chain.length - 1) / 2])),
+};
+
 /** Is the matrix positive semidefinite by the way it is written: a Gram matrix, a Laplacian, or declared so? */
 export function isSemidefinite(node: Node): boolean {
-  if (node.dims[0] !== node.dims[1]) return false;
-  if (isScalar(node) || node.kind === 'diag' || node.kind === 'ones') return node.nonnegative;
-  if (node.kind === 'data') return node.traits.semidefinite;
-  if (node.kind === 'atom')
-    return node.rules.semidefinite === true && node.args.every((arg) => arg.nonnegative && transpose(arg) === arg);
-  if (node.kind === 'multiply') return node.coefficient >= 0 && node.args.every(isSemidefinite);
-  if (node.kind === 'add' || node.kind === 'kronecker' || node.kind === 'frozen')
-    return node.args.every(isSemidefinite);
-  if (node.kind !== 'matmul') return isIdentity(node);
-  const chain = node.args;
-  const mirrors = chain.every((factor, index) => transpose(factor) === chain[chain.length - 1 - index]);
-  return mirrors && (chain.length % 2 === 0 || isSemidefinite(chain[(chain.length - 1) / 2]));
+  return isScalar(node) ? node.nonnegative : node.dims[0] === node.dims[1] && dispatch(semidefiniteRules, node);
 }
 
 export const isSemidefiniteTerm = ({ twoSided, cellwise }: HessianTerm): boolean =>
   cellwise?.nonnegative ||
   (twoSided !== undefined && [twoSided.weight, twoSided.left, twoSided.right].every(isSemidefinite));
 
-/** Nonnegative mixtures of squares of affine expressions. */
+const mixtureRules: Rules<boolean, [variable: Node]> = {
+  ...forKinds([...OPAQUE, 'entrywise', 'atom'], () => false),
+  ...forKinds(['power', 'distances'], ({ args }: Node, variable: Node) =>
+    args.every((arg) => degreeIn(arg, variable) <= 1),
+  ),
+  ...forKinds(MULTILINEAR, (node: Node, variable: Node) => {
+    const index = increasingArgument(node, (arg) => depends(arg, variable));
+    return index !== undefined && isMixtureOfSquares(node.args[index], variable);
+  }),
+  add: (node, variable) => node.args.every((arg) => isMixtureOfSquares(arg, variable)),
+};
+
+/** Is a node of degree at most 2 an affine part plus a nonnegative combination of squares of affine expressions? */
 function isMixtureOfSquares(node: Node, variable: Node): boolean {
-  if (degreeIn(node, variable) <= 1) return true;
-  if (node.kind === 'add') return node.args.every((arg) => isMixtureOfSquares(arg, variable));
-  if (node.kind === 'power' || node.kind === 'distances') return node.args.every((arg) => degreeIn(arg, variable) <= 1);
-  const moving = node.args.filter((arg) => depends(arg, variable));
-  const weighsUp = termOf(node).coefficient > 0 && node.args.every((arg) => arg === moving[0] || arg.nonnegative);
-  return isMultilinear(node) && moving.length === 1 && weighsUp && isMixtureOfSquares(moving[0], variable);
+  return degreeIn(node, variable) <= 1 || dispatch(mixtureRules, node, variable);
 }
 
 export function isConvexQuadratic(scalar: Node, variable: Node): boolean {

@@ -26,10 +26,10 @@ import { isPosynomial, monomialsOf } from './monomials.js';
 import { groupNormOf, isNonsmooth } from './nonsmooth.js';
 
 /**
- * Which concave functions are replaced by their tangent: `all`; those of `signed` arguments, which multiplicative steps
- * cannot take as they are; those with a `steep` point or a kink inside; or the same but for norms, which have a prox.
+ * Which concave functions are majorized by their tangent: `all`; those of `signed` arguments, which multiplicative
+ * updates cannot take; the nonsmooth ones, roots included (`steep`); or those without the norms, which have a prox.
  */
-export type Reach = 'all' | 'signed' | 'steep' | 'steepBesideNorms';
+type Selection = 'all' | 'signed' | 'steep' | 'steepBesideNorms';
 
 const flooredAt = abbreviation('floored', ([value, floor]) => maximum(value, floor));
 
@@ -42,8 +42,8 @@ function floored(z: Node, variable: Node): Node {
   return flooredAt(z, add(multiply(rounding, mean), TINY));
 }
 
-/** The slope of a concave function at its argument's present value, if the node is one. */
-function tangentSlope(node: Node, variable: Node): Node | undefined {
+/** The IRLS weight f′(z) at the current z, if the node is a concave function f(z). */
+function tangentWeight(node: Node, variable: Node): Node | undefined {
   const [z] = node.args;
   if (node.kind === 'power' && node.exponent > 0 && node.exponent < 1) {
     // A row's distance from itself is always zero, so it needs no weight.
@@ -59,37 +59,39 @@ function tangentSlope(node: Node, variable: Node): Node | undefined {
   return node.operation === 'log1p' && z.nonnegative ? frozen('Ω', power(add(constant(1), z), -1)) : undefined;
 }
 
-function reaches(reach: Reach, node: Node, variable: Node): boolean {
-  if (reach === 'all') return true;
-  if (reach === 'signed') return !isPosynomial(node.args[0], variable);
-  if (reach === 'steepBesideNorms' && groupNormOf(node)) return false;
+function isSelected(selection: Selection, node: Node, variable: Node): boolean {
+  if (selection === 'all') return true;
+  if (selection === 'signed') return !isPosynomial(node.args[0], variable);
+  if (selection === 'steepBesideNorms' && groupNormOf(node)) return false;
   return isNonsmooth(node, variable, () => false);
 }
 
-/** An upper bound of an atom in its first argument: its own, or the tangent of a concave one. */
-function boundAtom(node: Node & { kind: 'atom' }, variable: Node): Node | undefined {
+/** A majorizer of an atom in its first argument: its own, or the tangent of a concave one. */
+function majorizeAtom(node: Node & { kind: 'atom' }, variable: Node): Node | undefined {
   const { rules, args } = node;
   if (args.slice(1).some((arg) => depends(arg, variable))) return undefined;
   if (rules.majorizer) return inlineAtoms(rules.majorizer(args, frozen('R', args[0])));
-  const slope = rules.curvature === 'concave' ? rules.gradient?.(args, 0) : undefined;
-  return slope && inner(frozen('Ω', slope), args[0]);
+  const weight = rules.curvature === 'concave' ? rules.gradient?.(args, 0) : undefined;
+  return weight && inner(frozen('Ω', weight), args[0]);
 }
 
 /**
- * A surrogate that lies above the term, up to a constant, and touches it at the variable's present value. Whatever
- * lowers the surrogate lowers the term. Its weights are held values: the reweighting of an L2,1 norm is one case.
+ * A majorizer of the term, up to a constant, that touches it at the variable's current value. A concave f(z) becomes its
+ * tangent f′(z₀) z, with the weight under a stop-gradient. With z a square, as in the L2,1 norm, this is iteratively
+ * reweighted least squares (IRLS).
  */
-export function reweight(term: Node, variable: Node, reach: Reach): Node {
+export function reweight(term: Node, variable: Node, selection: Selection): Node {
   return rewriteLinearPositions(
     inlineAtoms(term),
     (node) => depends(node, variable),
     (node, descend) => {
       if (node.kind === 'atom') {
-        const bound = reach === 'all' || reach === 'signed' ? boundAtom(node, variable) : undefined;
+        const bound = selection === 'all' || selection === 'signed' ? majorizeAtom(node, variable) : undefined;
         return bound ? descend(bound) : node;
       }
-      const slope = node.args.length === 1 && reaches(reach, node, variable) ? tangentSlope(node, variable) : undefined;
-      return slope ? multiply(slope, descend(node.args[0])) : node;
+      const weight =
+        node.args.length === 1 && isSelected(selection, node, variable) ? tangentWeight(node, variable) : undefined;
+      return weight ? multiply(weight, descend(node.args[0])) : node;
     },
   );
 }

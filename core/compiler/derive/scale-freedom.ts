@@ -1,6 +1,15 @@
 import { operations } from '../../numeric/kernels/operations.js';
 import { constant, isMultilinear, substitute, summandsOf } from '../language/algebra/index.js';
-import { isZero, type Node, type Variable } from '../language/node.js';
+import {
+  dispatch,
+  forKinds,
+  isZero,
+  MULTILINEAR,
+  type Node,
+  OPAQUE,
+  type Rules,
+  type Variable,
+} from '../language/node.js';
 import type { Problem, Term } from '../language/problem.js';
 import { openFormulas } from './atoms.js';
 import { isSemidefinite } from './quadratic.js';
@@ -12,44 +21,51 @@ const dot = (a: Form, b: Form): number => a.reduce((sum, value, index) => sum + 
 const mix = (a: Form, b: Form, weight: number): Form => a.map((value, index) => value + weight * b[index]);
 const TINY = 1e-9;
 
+/** The p in f(c a, c b, …) = cᵖ f(a, b, …), if there is one. A multilinear f has degree 1 in each argument by itself. */
+const homogeneity: Rules<number | 'multilinear' | undefined> = {
+  ...forKinds([...OPAQUE, 'atom'], () => undefined),
+  ...forKinds(MULTILINEAR, () => 'multilinear' as const),
+  add: () => 1,
+  distances: () => 2,
+  power: (node) => node.exponent,
+  entrywise: (node) => (operations[node.operation].traits.includes('homogeneous') ? 1 : undefined),
+};
+
 /** The power of c by which the node grows, provided that every form added to `conditions` is zero. */
 function degreeOf(node: Node, variables: readonly Node[], conditions: Form[]): Form {
   const own = variables.map((variable) => (variable === node ? 1 : 0));
   if (node.variables.size === 0 || node.kind === 'variable') return own;
   if (node.kind === 'atom' && !node.rules.numeric) return degreeOf(node.rules.body(node.args), variables, conditions);
   const degrees = node.args.filter((arg) => !isZero(arg)).map((arg) => degreeOf(arg, variables, conditions));
-  if (isMultilinear(node)) return degrees.reduce((sum, degree) => mix(sum, degree, 1), own);
-  if (node.kind === 'power') return mix(own, degrees[0], node.exponent);
-  const isHomogeneous =
-    node.kind === 'add' ||
-    node.kind === 'distances' ||
-    (node.kind === 'entrywise' && operations[node.operation].traits.includes('homogeneous'));
-  conditions.push(...degrees.map((degree) => (isHomogeneous ? mix(degree, degrees[0], -1) : degree)));
-  return isHomogeneous ? mix(own, degrees[0], node.kind === 'distances' ? 2 : 1) : own;
+  const p = dispatch(homogeneity, node);
+  if (p === 'multilinear') return degrees.reduce((sum, degree) => mix(sum, degree, 1), own);
+  // A homogeneous function needs arguments of equal degree, and any other needs arguments that do not change.
+  conditions.push(...degrees.map((degree) => (p === undefined ? degree : mix(degree, degrees[0], -1))));
+  return p === undefined ? own : mix(own, degrees[0], p);
 }
 
 /** M, if the node is a concave atom such as logDet of M + a constant, with M semidefinite: that falls as M shrinks. */
-function risingArgument(node: Node): Node | undefined {
-  const moving =
+function semidefiniteArgument(node: Node): Node | undefined {
+  const varying =
     node.kind === 'atom' && node.rules.curvature === 'concave'
       ? summandsOf(node.args[0]).filter((summand) => summand.variables.size > 0)
       : [];
-  return moving.length === 1 && isSemidefinite(moving[0]) ? moving[0] : undefined;
+  return varying.length === 1 && isSemidefinite(varying[0]) ? varying[0] : undefined;
 }
 
 /** The same for a penalty, where only the sign matters: an atom such as `huber` shrinks with its argument. */
 function penaltyDegree(node: Node, variables: readonly Node[], conditions: Form[]): Form {
-  const moving = node.args.filter((arg) => arg.variables.size > 0);
-  const rising = risingArgument(node);
-  if (rising) return degreeOf(rising, variables, conditions);
-  const passes = moving.length === 1 && (node.kind === 'multiply' || (node.kind === 'atom' && node.rules.nonnegative));
-  return passes ? penaltyDegree(moving[0], variables, conditions) : degreeOf(node, variables, conditions);
+  const varying = node.args.filter((arg) => arg.variables.size > 0);
+  const argument = semidefiniteArgument(node);
+  if (argument) return degreeOf(argument, variables, conditions);
+  const passes = varying.length === 1 && (node.kind === 'multiply' || (node.kind === 'atom' && node.rules.nonnegative));
+  return passes ? penaltyDegree(varying[0], variables, conditions) : degreeOf(node, variables, conditions);
 }
 
 /** A term that is never negative, and zero where the variables are. */
 function isPenalty(node: Node): boolean {
   const factors = node.kind === 'multiply' && node.coefficient > 0 ? node.args : [node];
-  if (factors.some(risingArgument)) return true;
+  if (factors.some(semidefiniteArgument)) return true;
   const zeros = new Map([...node.variables].map((variable) => [variable, constant(0, variable.dims)]));
   const atZero = substitute(openFormulas(node), zeros);
   const vanishes = (at: Node): boolean =>

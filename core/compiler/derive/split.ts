@@ -3,7 +3,7 @@ import {
   bodyOf,
   chainOf,
   constant,
-  isMultilinear,
+  HIGHEST_EXPANDED_POWER,
   isWholePower,
   multiply,
   positivePart,
@@ -12,8 +12,19 @@ import {
   termOf,
 } from '../language/algebra/index.js';
 import type { Dims } from '../language/dimensions.js';
-import { depends, isScalar, isZero, type Node } from '../language/node.js';
+import {
+  depends,
+  dispatch,
+  forKinds,
+  isScalar,
+  isZero,
+  MULTILINEAR,
+  type Node,
+  OPAQUE,
+  type Rules,
+} from '../language/node.js';
 import { gradient } from './gradient.js';
+import type { GroupedProduct } from './monomials.js';
 import { isPosynomial, monomialsOf, runsOf } from './monomials.js';
 
 /** Two nonnegative expressions whose difference is the node. */
@@ -24,88 +35,83 @@ export interface Sides {
 
 const swapped = ({ positive, negative }: Sides): Sides => ({ positive: negative, negative: positive });
 
-const summed = (parts: readonly Sides[], dims: Dims): Sides => ({
-  positive: addAll(
-    parts.map((part) => part.positive),
-    dims,
-  ),
-  negative: addAll(
-    parts.map((part) => part.negative),
-    dims,
-  ),
-});
+function summed(parts: readonly Sides[], dims: Dims): Sides {
+  const [positives, negatives] = [parts.map((part) => part.positive), parts.map((part) => part.negative)];
+  return { positive: addAll(positives, dims), negative: addAll(negatives, dims) };
+}
+
+/** A = max(A, 0) − max(−A, 0). */
+const clipped = (node: Node): Sides => ({ positive: positivePart(node), negative: positivePart(scale(-1, node)) });
+const splitAsWhole = (node: Node): Sides =>
+  node.nonnegative ? { positive: node, negative: constant(0, node.dims) } : clipped(node);
 
 /** (a⁺ − a⁻)(b⁺ − b⁻)…, multiplied out and sorted by the number of minus signs. */
-function splitProduct(factors: readonly Sides[], join: (factors: readonly Node[]) => Node, dims: Dims): Sides {
+function splitProduct({ factors, join }: GroupedProduct, dims: Dims, variable: Node): Sides {
   let products: { factors: Node[]; negated: boolean }[] = [{ factors: [], negated: false }];
-  for (const { positive, negative } of factors) {
+  for (const { positive, negative } of splitAll(factors, variable)) {
     products = products.flatMap((product) => [
       ...(isZero(positive) ? [] : [{ factors: [...product.factors, positive], negated: product.negated }]),
       ...(isZero(negative) ? [] : [{ factors: [...product.factors, negative], negated: !product.negated }]),
     ]);
   }
-  const side = (negated: boolean): Node =>
-    addAll(
-      products.filter((product) => product.negated === negated).map((product) => join(product.factors)),
-      dims,
-    );
-  return { positive: side(false), negative: side(true) };
+  const terms = (negated: boolean): Node[] =>
+    products.filter((product) => product.negated === negated).map((product) => join(product.factors));
+  return { positive: addAll(terms(false), dims), negative: addAll(terms(true), dims) };
 }
 
+const splitMultilinear = (node: Node, variable: Node): Sides =>
+  depends(node, variable)
+    ? splitProduct({ factors: node.args, join: (args) => rebuild(node, args) }, node.dims, variable)
+    : splitAsWhole(node);
+
 /**
- * Splits a node by sign. A constant of mixed sign is split into its positive and negative parts, as one matrix for each
- * run of constant factors. A product that holds the variable is multiplied out instead, as the proof of descent needs.
+ * A product that depends on the variable is split factor by factor, as the auxiliary function needs. Adjacent constant
+ * factors count as one matrix, which is split into its positive and negative parts.
  */
-function splitBySign(node: Node, variable: Node): Sides {
-  const whole = { positive: node, negative: constant(0, node.dims) };
-  const splitAll = (nodes: readonly Node[]): Sides[] => nodes.map((part) => splitBySign(part, variable));
-  const moves = depends(node, variable);
-  if (isPosynomial(node, variable)) return whole;
-  if (node.kind === 'add') return summed(splitAll(node.args), node.dims);
-  if (node.kind === 'multiply' && node.coefficient < 0) return swapped(splitBySign(scale(-1, node), variable));
-  const isScaled =
-    node.kind === 'multiply' && (node.coefficient !== 1 || (!isScalar(node) && node.args.some(isScalar)));
-  if ((node.kind === 'multiply' && (moves || isScaled)) || (node.kind === 'matmul' && moves)) {
-    const { factors, join } = runsOf(node, variable);
-    return splitProduct(splitAll(factors), join, node.dims);
-  }
-  if (moves && isMultilinear(node)) return splitProduct(splitAll(node.args), (args) => rebuild(node, args), node.dims);
-  if (moves && node.kind === 'power' && isWholePower(node) && node.exponent <= 4) {
-    return splitProduct(
-      splitAll(Array(node.exponent).fill(node.args[0])),
-      (factors) => multiply(...factors),
-      node.dims,
-    );
-  }
-  return node.nonnegative ? whole : { positive: positivePart(node), negative: positivePart(scale(-1, node)) };
-}
+const splitRules: Rules<Sides, [variable: Node]> = {
+  ...forKinds([...OPAQUE, 'entrywise', 'distances', 'atom'], splitAsWhole),
+  ...forKinds(MULTILINEAR, splitMultilinear),
+  add: (node, variable) => summed(splitAll(node.args, variable), node.dims),
+  multiply: (node, variable) => {
+    if (node.coefficient < 0) return swapped(splitBySign(scale(-1, node), variable));
+    const isScaled = node.coefficient !== 1 || (!isScalar(node) && node.args.some(isScalar));
+    if (!isScaled && !depends(node, variable)) return splitAsWhole(node);
+    return splitProduct(runsOf(node, variable), node.dims, variable);
+  },
+  matmul: (node, variable) =>
+    depends(node, variable) ? splitProduct(runsOf(node, variable), node.dims, variable) : splitAsWhole(node),
+  power: (node, variable) => {
+    if (!depends(node, variable) || !isWholePower(node) || node.exponent > HIGHEST_EXPANDED_POWER)
+      return splitAsWhole(node);
+    const factors = Array(node.exponent).fill(node.args[0]);
+    return splitProduct({ factors, join: (parts) => multiply(...parts) }, node.dims, variable);
+  },
+};
+
+const splitBySign = (node: Node, variable: Node): Sides =>
+  isPosynomial(node, variable) ? splitAsWhole(node) : dispatch(splitRules, node, variable);
+const splitAll = (nodes: readonly Node[], variable: Node): Sides[] => nodes.map((node) => splitBySign(node, variable));
 
 /** ∇⁺ and ∇⁻ of a sum of monomials. Each monomial is differentiated on its own, so nothing cancels between the sides. */
 export function splitGradient(monomials: readonly Node[], variable: Node): Sides {
-  const pieces = monomials.flatMap((monomial) => monomialsOf(gradient(monomial, variable), variable));
-  // Parts of factors that change sign with the variable would mostly cancel between the sides, and damp the step.
-  // No proof covers them anyway, so a product with a constant of mixed sign, such as L log W, is split as a whole.
-  const wavering = pieces.filter((piece) =>
-    chainOf(bodyOf(piece)).some(
-      (factor) => factor.kind === 'entrywise' && !factor.nonnegative && depends(factor, variable),
-    ),
-  );
-  const signs = new Set(wavering.map((piece) => Math.sign(termOf(piece).coefficient)));
-  // Likewise the constant part is one matrix once any of it has mixed signs. It is linear, so the proof still holds.
-  const constants = pieces.filter((piece) => !depends(piece, variable));
-  const isMixed =
-    constants.length > 1 && constants.some((piece) => !piece.nonnegative && !scale(-1, piece).nonnegative);
-  const pools = [signs.size > 1 ? wavering : [], isMixed ? constants : []];
-  const wholes = pools
-    .map((pool) => addAll(pool, variable.dims))
-    .map((whole) => ({ positive: positivePart(whole), negative: positivePart(scale(-1, whole)) }));
-  const single = pieces.filter((piece) => !pools.some((pool) => pool.includes(piece)));
-  return summed([...single.map((piece) => splitBySign(piece, variable)), ...wholes], variable.dims);
+  const terms = monomials.flatMap((monomial) => monomialsOf(gradient(monomial, variable), variable));
+  // In L log W with L = D − A, the factor log W changes sign with W. Splitting D log W and A log W apart would add much
+  // the same to ∇⁺ and ∇⁻, which damps the step. No auxiliary function covers such terms, so their sum is split instead.
+  const changesSign = (factor: Node): boolean =>
+    factor.kind === 'entrywise' && !factor.nonnegative && depends(factor, variable);
+  const indefinite = terms.filter((term) => chainOf(bodyOf(term)).some(changesSign));
+  const signs = new Set(indefinite.map((term) => Math.sign(termOf(term).coefficient)));
+  // So is the sum of the constant terms, if one has mixed signs. They come from linear terms, so descent still holds.
+  const constants = terms.filter((term) => !depends(term, variable));
+  const isMixed = constants.length > 1 && constants.some((term) => !term.nonnegative && !scale(-1, term).nonnegative);
+  const pools = [signs.size > 1 ? indefinite : [], isMixed ? constants : []];
+  const others = terms.filter((term) => !pools.some((pool) => pool.includes(term)));
+  const pooled = pools.map((pool) => clipped(addAll(pool, variable.dims)));
+  return summed([...splitAll(others, variable), ...pooled], variable.dims);
 }
 
 /** ∇⁺ and ∇⁻ of several terms, each given as its monomials. */
-export const splitGradients = (terms: readonly (readonly Node[])[], variable: Node): Sides =>
-  summed(
-    terms.map((monomials) => splitGradient(monomials, variable)),
-    variable.dims,
-  );
+export function splitGradients(terms: readonly (readonly Node[])[], variable: Node): Sides {
+  const parts = terms.map((monomials) => splitGradient(monomials, variable));
+  return summed(parts, variable.dims);
+}

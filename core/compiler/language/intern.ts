@@ -1,6 +1,6 @@
 import { operations } from '../../numeric/kernels/operations.js';
 import type { Dims } from './dimensions.js';
-import { dispatch, type Node, type NodeOf, type Primitive, type Rules } from './node.js';
+import { dispatch, forKinds, MULTILINEAR, type Node, type NodeOf, type Primitive, type Rules } from './node.js';
 
 const all = (node: Node): boolean => node.args.every((arg) => arg.nonnegative);
 const always = (): boolean => true;
@@ -11,22 +11,9 @@ const signConditions = { always, ifAny: any, ifAll: all, unknown: () => false };
 /** The sign analysis: is every entry known to be at least zero? */
 const nonnegativeRules: Rules<boolean> = {
   data: (node) => node.traits.nonnegative,
-  variable: declared,
-  parameter: declared,
-  state: declared,
-  call: declared,
-  ones: always,
-  shift: always,
-  observed: always,
-  distances: always,
-  add: all,
-  matmul: all,
-  transpose: all,
-  diag: all,
-  largest: all,
-  kronecker: all,
-  reshape: all,
-  frozen: all,
+  ...forKinds(['variable', 'parameter', 'state', 'call'], declared),
+  ...forKinds(['ones', 'shift', 'observed', 'distances'], always),
+  ...forKinds([...MULTILINEAR, 'add', 'largest', 'frozen'], all),
   sweep: (node) => node.lower >= 0,
   multiply: (node) => node.coefficient >= 0 && all(node),
   // Only an odd power can be negative: a fractional one is undefined there.

@@ -133,6 +133,19 @@ export type Rules<Result, Extra extends unknown[] = []> = {
   readonly [K in Kind]: (node: NodeOf<K>, ...extra: Extra) => Result;
 };
 
+/** The same rule for several primitives, to be spread into a table. A later entry overrides it. */
+export const forKinds = <const K extends Kind, Rule>(kinds: readonly K[], rule: Rule): Record<K, Rule> =>
+  Object.fromEntries(kinds.map((kind) => [kind, rule])) as Record<K, Rule>;
+
+// Families of primitives. One that joins a family takes the family's rule in every table that has one.
+export const NULLARY = ['data', 'variable', 'parameter', 'state', 'ones', 'shift'] as const;
+/** No formula in their arguments that an analysis could use. */
+export const OPAQUE = [...NULLARY, 'observed', 'frozen', 'largest', 'sweep', 'call'] as const;
+/** Linear in each argument while the others are fixed. */
+export const MULTILINEAR = ['multiply', 'matmul', 'transpose', 'diag', 'kronecker', 'reshape'] as const;
+/** A cell depends only on the same cell of each argument, after broadcasting. */
+export const CELLWISE = ['add', 'multiply', 'power', 'entrywise'] as const;
+
 export function dispatch<Result, Extra extends unknown[]>(
   rules: Rules<Result, Extra>,
   node: Node,

@@ -55,18 +55,11 @@ function product(lowering: Lowering, node: Node, on?: Sparsity): Op {
 
 function sum(lowering: Lowering, node: Node, on?: Sparsity): Op {
   const [first, ...others] = node.args;
-  return others.reduce(
-    (total, term) => {
-      const isNegative = termOf(term).coefficient < 0;
-      return cell(
-        lowering.program,
-        isNegative ? 'subtract' : 'add',
-        total,
-        lowering.cells(isNegative ? scale(-1, term) : term, on),
-      );
-    },
-    lowering.cells(first, on),
-  );
+  const addTerm = (total: Op, term: Node): Op =>
+    termOf(term).coefficient < 0
+      ? cell(lowering.program, 'subtract', total, lowering.cells(scale(-1, term), on))
+      : cell(lowering.program, 'add', total, lowering.cells(term, on));
+  return others.reduce(addTerm, lowering.cells(first, on));
 }
 
 /** The values on a sparse pattern of a node that is not entrywise itself. */

@@ -1,7 +1,17 @@
 import { operations } from '../../numeric/kernels/operations.js';
-import { factorsOf, identity, transpose } from '../language/algebra/index.js';
-import { type Dims, transposedDims, UNIT } from '../language/dimensions.js';
-import { isScalar, isZero, type Leaf, memoized, type Node } from '../language/node.js';
+import { identity, scaledCores, transpose } from '../language/algebra/index.js';
+import { type Dims, sameDims, transposedDims, UNIT } from '../language/dimensions.js';
+import {
+  dispatch,
+  forKinds,
+  isScalar,
+  isZero,
+  type Leaf,
+  memoized,
+  type Node,
+  OPAQUE,
+  type Rules,
+} from '../language/node.js';
 import type { Shape, Sparsity } from './ops.js';
 
 /** What lowering knows of the real problem. */
@@ -19,22 +29,58 @@ export const planningSizes = (extent: Extent): Pick<Extent, 'sizeOf'> => ({
   sizeOf: (dimension) => (dimension === extent.partition?.along ? 2 ** 40 : extent.sizeOf(dimension)),
 });
 
+/** A product is zero wherever one of its factors is. */
+function sparsest(factors: readonly Node[], dims: Dims, layout: Layout): Sparsity | undefined {
+  const patterns = factors.flatMap((factor) => (sameDims(factor.dims, dims) ? (layout.sparsityOf(factor) ?? []) : []));
+  return patterns.sort((a, b) => a.entries - b.entries)[0];
+}
+
+const sparsityRules: Rules<Sparsity | undefined, [Layout]> = {
+  ...forKinds([...OPAQUE, 'kronecker', 'reshape', 'distances', 'atom'], () => undefined),
+  data: (node, { extent }) => {
+    const entries = extent.entriesOf(node.name);
+    return entries === undefined ? undefined : { source: node, entries };
+  },
+  shift: (node, { sizeOf }) => {
+    const [rows, columns] = node.dims.map(sizeOf);
+    const entries = Math.max(0, Math.min(rows, columns - node.offset) - Math.max(0, -node.offset));
+    return node.dims.includes(UNIT) ? undefined : { source: node, entries };
+  },
+  transpose: ({ args }, { sparsityOf }) => {
+    const inner = sparsityOf(args[0]);
+    return inner && { source: transpose(inner.source), entries: inner.entries };
+  },
+  observed: ({ args }, { sparsityOf }) => sparsityOf(args[0]),
+  diag: ({ dims }, { sparsityOf }) => sparsityOf(identity(dims[0])),
+  power: ({ args, exponent }, { sparsityOf }) => (exponent > 0 ? sparsityOf(args[0]) : undefined),
+  multiply: ({ args, dims }, layout) => sparsest(args, dims, layout),
+  matmul: (node, layout) => sparsest(scaledCores(node), node.dims, layout),
+  add: ({ args }, { sparsityOf }) =>
+    args.every((arg) => sparsityOf(arg)?.source === sparsityOf(args[0])?.source) ? sparsityOf(args[0]) : undefined,
+  entrywise: ({ operation, args, dims }, layout) => {
+    const { zero } = operations[operation];
+    if (zero === 'ifAny') return sparsest(args, dims, layout);
+    const keepsZero = zero === 'ifFirst' || (zero === 'ifAll' && args.slice(1).every(isZero));
+    return keepsZero ? sparsest([args[0]], dims, layout) : undefined;
+  },
+};
+
 /** Decides how values lie in memory: which way round, and whether on a sparse pattern. */
 export class Layout {
   private readonly asGiven = new Set<string>();
 
   constructor(readonly extent: Extent) {
-    const dynamic = extent.leaves
+    const variableShapes = extent.leaves
       .filter(({ kind }) => kind === 'variable')
       .flatMap(({ dims }) => [dims.join(), transposedDims(dims).join()]);
     for (const { kind, dims } of extent.leaves) {
-      if (kind === 'data' && !dynamic.includes(dims.join()) && !this.asGiven.has(transposedDims(dims).join()))
+      if (kind === 'data' && !variableShapes.includes(dims.join()) && !this.asGiven.has(transposedDims(dims).join()))
         this.asGiven.add(dims.join());
     }
   }
 
   sizeOf = (dimension: string): number => this.extent.sizeOf(dimension);
-  /** No process can hold a dense matrix that has the cut dimension on both sides, so it counts as huge at any size. */
+  /** No process can hold a dense matrix that has the partitioned dimension on both sides, so it counts as huge at any size. */
   cells = (dims: Dims): number =>
     dims[0] === dims[1] && dims[0] === this.extent.partition?.along
       ? 2 ** 80
@@ -53,59 +99,9 @@ export class Layout {
 
   /** The sparse pattern outside of which a node is zero, if there is one. */
   sparsityOf: (node: Node) => Sparsity | undefined = memoized((node) =>
-    isScalar(node) ? undefined : this.findSparsity(node),
+    isScalar(node) ? undefined : dispatch(sparsityRules, node, this),
   );
 
   /** The number of cells that hold a node. */
   stored = (node: Node): number => this.sparsityOf(node)?.entries ?? this.cells(node.dims);
-
-  private sparsest(nodes: readonly Node[], dims: Dims): Sparsity | undefined {
-    const patterns = nodes.flatMap((node) => (node.dims.join() === dims.join() ? (this.sparsityOf(node) ?? []) : []));
-    return patterns.sort((a, b) => a.entries - b.entries)[0];
-  }
-
-  private findSparsity(node: Node): Sparsity | undefined {
-    const [first] = node.args;
-    switch (node.kind) {
-      case 'data': {
-        const entries = this.extent.entriesOf(node.name);
-        return entries === undefined ? undefined : { source: node, entries };
-      }
-      case 'shift': {
-        const [rows, columns] = node.dims.map(this.sizeOf);
-        return node.dims.includes(UNIT)
-          ? undefined
-          : { source: node, entries: Math.max(0, Math.min(rows, columns - node.offset) - Math.max(0, -node.offset)) };
-      }
-      case 'transpose': {
-        const inner = this.sparsityOf(first);
-        return inner && { source: transpose(inner.source), entries: inner.entries };
-      }
-      case 'observed':
-        return this.sparsityOf(first);
-      case 'diag':
-        return this.sparsityOf(identity(node.dims[0]));
-      case 'power':
-        return node.exponent > 0 ? this.sparsityOf(first) : undefined;
-      case 'multiply':
-        return this.sparsest(node.args, node.dims);
-      case 'matmul':
-        return this.sparsest(
-          factorsOf([node], node.dims).cores.filter((core) => core !== node),
-          node.dims,
-        );
-      case 'add':
-        return node.args.every((arg) => this.sparsityOf(arg)?.source === this.sparsityOf(first)?.source)
-          ? this.sparsityOf(first)
-          : undefined;
-      case 'entrywise': {
-        const { zero } = operations[node.operation];
-        if (zero === 'ifAny') return this.sparsest(node.args, node.dims);
-        const keepsZero = zero === 'ifFirst' || (zero === 'ifAll' && node.args.slice(1).every(isZero));
-        return keepsZero ? this.sparsest([first], node.dims) : undefined;
-      }
-      default:
-        return undefined;
-    }
-  }
 }

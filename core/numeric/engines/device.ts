@@ -3,13 +3,13 @@ import type { Buffer, ChainCall } from './engine.js';
 import type { NamedAttrMap, StartedBackend, TensorInfo, TfjsBackend } from './tfjs.js';
 
 /** Runs one of tfjs's kernels, by its name. */
-export type Run = (kernel: string, inputs: Record<string, TensorInfo>, attributes?: NamedAttrMap) => TensorInfo;
+export type RunKernel = (kernel: string, inputs: Record<string, TensorInfo>, attributes?: NamedAttrMap) => TensorInfo;
 
 /** Runs `work`, then frees every tensor that its kernels made, except the one that it returns. */
 export function tidy(
   { tf, instance }: StartedBackend,
   backend: TfjsBackend,
-  work: (run: Run) => TensorInfo,
+  work: (run: RunKernel) => TensorInfo,
 ): TensorInfo {
   const made: TensorInfo[] = [];
   try {
@@ -26,7 +26,7 @@ export function tidy(
 }
 
 /** A chain as tfjs's entrywise kernels. */
-export function runChain(run: Run, call: ChainCall, tensorOf: (buffer: Buffer) => TensorInfo): TensorInfo {
+export function runChain(run: RunKernel, call: ChainCall, tensorOf: (buffer: Buffer) => TensorInfo): TensorInfo {
   const shape = [call.rows, call.columns];
   const fill = (value: number): TensorInfo => run('Fill', {}, { shape, value, dtype: 'float32' });
   const zeros = fill(0);

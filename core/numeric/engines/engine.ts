@@ -29,7 +29,7 @@ export interface ChainCall {
 /**
  * Cyclic coordinate descent on every row v of an n × k matrix, for
  * ½ v (gram + diag(s)) vᵀ − b vᵀ over lower ≤ v ≤ upper, where b and s are that row of `linear` and `diagonal`.
- * A coordinate whose curvature is zero moves to the finite bound that its slope points to, or else stays.
+ * A coordinate whose curvature is zero moves to the finite bound that its negative gradient points to, or else stays.
  */
 export interface SweepCall {
   readonly start: Buffer;

@@ -1,8 +1,8 @@
 import { PartwiseError } from '../../base/errors.js';
-import type { Run } from './device.js';
+import type { RunKernel } from './device.js';
 import type { Buffer, ChainCall, Engine } from './engine.js';
 import { createOwnEngine } from './float64.js';
-import { type MovingBuffer, PortableEngine } from './portable.js';
+import { type MirroredBuffer, PortableEngine } from './portable.js';
 import { forgetBackend, type StartedBackend, startBackend, type TensorInfo } from './tfjs.js';
 
 type GpuBackend = 'webgl' | 'webgpu';
@@ -57,12 +57,12 @@ class GpuEngine extends PortableEngine {
     super(backend, device);
   }
 
-  override read(buffer: MovingBuffer): Float32Array {
+  override read(buffer: MirroredBuffer): Float32Array {
     if (buffer.values || !buffer.tensor) return super.read(buffer);
     return this.guarded(() => super.read(buffer));
   }
 
-  override map(out: MovingBuffer, call: ChainCall): void {
+  override map(out: MirroredBuffer, call: ChainCall): void {
     this.onHost(call, (local, allocate) => {
       const result = allocate(out);
       this.cells.map(result, local);
@@ -79,12 +79,12 @@ class GpuEngine extends PortableEngine {
     this.cells.dispose();
   }
 
-  protected override compute(out: MovingBuffer, work: (run: Run) => TensorInfo): void {
+  protected override compute(out: MirroredBuffer, work: (run: RunKernel) => TensorInfo): void {
     this.checkSize(out);
     this.guarded(() => super.compute(out, work));
   }
 
-  protected override tensorOf(buffer: MovingBuffer): TensorInfo {
+  protected override tensorOf(buffer: MirroredBuffer): TensorInfo {
     this.checkSize(buffer);
     return super.tensorOf(buffer);
   }

@@ -77,10 +77,10 @@ export function sumAxis(cells: Values, { rows, columns }: Buffer, reduction: 'ro
   return sums;
 }
 
-/** The minimiser of ½ curvature v² − pull v between the bounds. */
-function bestCoordinate(current: number, pull: number, curvature: number, { lower, upper }: SweepCall): number {
-  const next = Math.min(Math.max(pull / curvature, lower), upper);
-  return curvature === 0 && !Number.isFinite(next) && !Number.isNaN(pull) ? current : next;
+/** The minimiser of ½ curvature v² − rhs v between the bounds, rhs being the right-hand side. */
+function bestCoordinate(current: number, rhs: number, curvature: number, { lower, upper }: SweepCall): number {
+  const next = Math.min(Math.max(rhs / curvature, lower), upper);
+  return curvature === 0 && !Number.isFinite(next) && !Number.isNaN(rhs) ? current : next;
 }
 
 export function sweep(out: Values, call: SweepCall, read: (buffer: Buffer) => Values): void {
@@ -93,10 +93,10 @@ export function sweep(out: Values, call: SweepCall, read: (buffer: Buffer) => Va
     const v = out.subarray(i * k, (i + 1) * k);
     for (let done = 0; done < call.sweeps; done++) {
       for (let j = 0; j < k; j++) {
-        let pull = linear[i * k + j];
-        for (let l = 0; l < k; l++) if (l !== j) pull -= gram[j * k + l] * v[l];
-        pull = Math.sign(pull) * Math.max(Math.abs(pull) - (call.threshold ?? 0), 0);
-        v[j] = bestCoordinate(v[j], pull, gram[j * k + j] + diagonal[i * rowStride + j * columnStride], call);
+        let rhs = linear[i * k + j];
+        for (let l = 0; l < k; l++) if (l !== j) rhs -= gram[j * k + l] * v[l];
+        rhs = Math.sign(rhs) * Math.max(Math.abs(rhs) - (call.threshold ?? 0), 0);
+        v[j] = bestCoordinate(v[j], rhs, gram[j * k + j] + diagonal[i * rowStride + j * columnStride], call);
       }
     }
   }

@@ -1,11 +1,11 @@
-import { type Run, runChain, tidy } from './device.js';
+import { type RunKernel, runChain, tidy } from './device.js';
 import type { Buffer, ChainCall, Engine, Pattern, SweepCall } from './engine.js';
 import { heapLimit, outOfMemory } from './heap.js';
 import * as host from './host-kernels.js';
 import type { StartedBackend, TensorInfo, TfjsBackend } from './tfjs.js';
 
 /** The values are on the host, on the device or on both. They move when the other side first needs them. */
-export interface MovingBuffer extends Buffer {
+export interface MirroredBuffer extends Buffer {
   values?: Float32Array;
   tensor?: TensorInfo;
 }
@@ -19,7 +19,7 @@ export class PortableEngine implements Engine {
   readonly backend: TfjsBackend;
   readonly bytesPerValue = 4;
   private readonly device: StartedBackend;
-  private readonly buffers = new Set<MovingBuffer>();
+  private readonly buffers = new Set<MirroredBuffer>();
   private used = 0;
 
   constructor(backend: TfjsBackend, device: StartedBackend) {
@@ -32,7 +32,7 @@ export class PortableEngine implements Engine {
     return heapLimit - this.used;
   }
 
-  allocate(rows: number, columns: number): MovingBuffer {
+  allocate(rows: number, columns: number): MirroredBuffer {
     const bytes = 4 * rows * columns;
     if (bytes > this.available()) throw outOfMemory(this.backend, bytes, this.available());
     const buffer = { rows, columns };
@@ -41,7 +41,7 @@ export class PortableEngine implements Engine {
     return buffer;
   }
 
-  release(buffer: MovingBuffer): void {
+  release(buffer: MirroredBuffer): void {
     if (this.buffers.delete(buffer)) this.used -= 4 * cellsOf(buffer);
     this.clear(buffer);
   }
@@ -50,46 +50,46 @@ export class PortableEngine implements Engine {
     return { rows, columns, entries: rowStarts[rows], rowStarts, columnIndices };
   }
 
-  write(out: MovingBuffer, values: ArrayLike<number>): void {
+  write(out: MirroredBuffer, values: ArrayLike<number>): void {
     this.overwrite(out).set(values);
   }
 
-  read(buffer: MovingBuffer): Float32Array {
+  read(buffer: MirroredBuffer): Float32Array {
     buffer.values ??= buffer.tensor
       ? (this.device.instance.readSync(buffer.tensor.dataId) as Float32Array)
       : new Float32Array(cellsOf(buffer));
     return buffer.values;
   }
 
-  copy(out: MovingBuffer, a: MovingBuffer): void {
+  copy(out: MirroredBuffer, a: MirroredBuffer): void {
     if (a.tensor) this.compute(out, () => this.tensorOf(a));
     else this.write(out, this.read(a));
   }
 
-  transpose(out: MovingBuffer, a: MovingBuffer): void {
+  transpose(out: MirroredBuffer, a: MirroredBuffer): void {
     this.compute(out, (run) => run('Transpose', { x: this.tensorOf(a) }, { perm: [1, 0] }));
   }
 
-  product(out: MovingBuffer, a: MovingBuffer, b: MovingBuffer, form: 'ab' | 'atb' | 'abt'): void {
+  product(out: MirroredBuffer, a: MirroredBuffer, b: MirroredBuffer, form: 'ab' | 'atb' | 'abt'): void {
     if (cellsOf(a) === 0) {
       this.overwrite(out);
       return;
     }
     this.compute(out, (run) => {
-      const flip = (x: TensorInfo): TensorInfo => run('Transpose', { x }, { perm: [1, 0] });
-      const left = form === 'atb' ? flip(this.tensorOf(a)) : this.tensorOf(a);
-      const right = form === 'abt' ? flip(this.tensorOf(b)) : this.tensorOf(b);
+      const transposed = (x: TensorInfo): TensorInfo => run('Transpose', { x }, { perm: [1, 0] });
+      const left = form === 'atb' ? transposed(this.tensorOf(a)) : this.tensorOf(a);
+      const right = form === 'abt' ? transposed(this.tensorOf(b)) : this.tensorOf(b);
       const result = run('BatchMatMul', { a: left, b: right }, { transposeA: false, transposeB: false });
       // A GPU need not round the two halves of a Gram matrix alike.
-      return a === b && form !== 'ab' ? run('Maximum', { a: result, b: flip(result) }) : result;
+      return a === b && form !== 'ab' ? run('Maximum', { a: result, b: transposed(result) }) : result;
     });
   }
 
-  sparseProduct(out: MovingBuffer, pattern: HostPattern, values: MovingBuffer, b: MovingBuffer): void {
+  sparseProduct(out: MirroredBuffer, pattern: HostPattern, values: MirroredBuffer, b: MirroredBuffer): void {
     host.sparseProduct(this.overwrite(out), pattern, this.read(values), this.read(b), b.columns);
   }
 
-  sampledProduct(out: MovingBuffer, pattern: HostPattern, a: Buffer, b: Buffer, measure: 'dot' | 'distance'): void {
+  sampledProduct(out: MirroredBuffer, pattern: HostPattern, a: Buffer, b: Buffer, measure: 'dot' | 'distance'): void {
     host.sampledProduct(this.overwrite(out), pattern, this.read(a), this.read(b), b.columns, measure);
   }
 
@@ -99,15 +99,15 @@ export class PortableEngine implements Engine {
     host.sparseProduct(this.overwrite(out), pattern, quotients, this.read(b), b.columns);
   }
 
-  gather(out: MovingBuffer, pattern: HostPattern, a: MovingBuffer): void {
+  gather(out: MirroredBuffer, pattern: HostPattern, a: MirroredBuffer): void {
     host.gather(this.overwrite(out), pattern, this.read(a), a);
   }
 
-  scatter(out: MovingBuffer, pattern: HostPattern, values: MovingBuffer): void {
+  scatter(out: MirroredBuffer, pattern: HostPattern, values: MirroredBuffer): void {
     host.scatter(this.overwrite(out), pattern, this.read(values));
   }
 
-  map(out: MovingBuffer, call: ChainCall): void {
+  map(out: MirroredBuffer, call: ChainCall): void {
     this.compute(out, (run) => runChain(run, call, (input) => this.tensorOf(input)));
   }
 
@@ -115,11 +115,11 @@ export class PortableEngine implements Engine {
     return host.reduce(this.evaluate(call), reduction);
   }
 
-  reduceAxis(out: MovingBuffer, call: ChainCall, reduction: 'rows' | 'columns'): void {
+  reduceAxis(out: MirroredBuffer, call: ChainCall, reduction: 'rows' | 'columns'): void {
     this.write(out, host.sumAxis(this.evaluate(call), call, reduction));
   }
 
-  sweep(out: MovingBuffer, call: SweepCall): void {
+  sweep(out: MirroredBuffer, call: SweepCall): void {
     host.sweep(this.overwrite(out), call, (buffer) => this.read(buffer));
   }
 
@@ -128,7 +128,7 @@ export class PortableEngine implements Engine {
   }
 
   private evaluate(call: ChainCall): Float32Array {
-    const cells: MovingBuffer = { rows: call.rows, columns: call.columns };
+    const cells: MirroredBuffer = { rows: call.rows, columns: call.columns };
     try {
       this.map(cells, call);
       return this.read(cells);
@@ -137,26 +137,26 @@ export class PortableEngine implements Engine {
     }
   }
 
-  private clear(buffer: MovingBuffer): void {
+  private clear(buffer: MirroredBuffer): void {
     if (buffer.tensor) this.device.instance.disposeData(buffer.tensor.dataId);
     buffer.tensor = undefined;
     buffer.values = undefined;
   }
 
   /** New zeros on the host. The old array is left alone, since a tensor may share it. */
-  private overwrite(out: MovingBuffer): Float32Array {
+  private overwrite(out: MirroredBuffer): Float32Array {
     this.clear(out);
     return this.read(out);
   }
 
-  protected compute(out: MovingBuffer, work: (run: Run) => TensorInfo): void {
+  protected compute(out: MirroredBuffer, work: (run: RunKernel) => TensorInfo): void {
     this.clear(out);
     if (cellsOf(out) === 0) return;
     const shape = [out.rows, out.columns];
     out.tensor = tidy(this.device, this.backend, (run) => run('Reshape', { x: work(run) }, { shape }));
   }
 
-  protected tensorOf(buffer: MovingBuffer): TensorInfo {
+  protected tensorOf(buffer: MirroredBuffer): TensorInfo {
     const shape = [buffer.rows, buffer.columns];
     buffer.tensor ??= {
       dataId: this.device.instance.write(this.read(buffer), shape, 'float32'),

@@ -16,7 +16,7 @@ export interface WasmBackend extends KernelBackend {
 
 /**
  * tfjs's allocator grows by the whole of a request, even when most of it is free at the top. It takes a growth of
- * 2 GiB for a negative one, and may then hand out a block that ends past 4 GiB. So it is made to grow in pieces.
+ * 2 GiB for a negative one, and may then hand out a block that ends past 4 GiB. So it is made to grow in chunks.
  */
 const largestSafeRequest = 2 ** 31 - 2 ** 20;
 const pieceBytes = 2 ** 24;
@@ -70,18 +70,18 @@ export class WasmHeap implements Heap {
     return this.backend.wasm._malloc(bytes) >>> 0;
   }
 
-  /** Takes pieces until enough of them are neighbours, then frees them all, which leaves one free block that fits. */
+  /** Takes chunks until enough of them are neighbours, then frees them all, which leaves one free block that fits. */
   private clearRoomFor(bytes: number): boolean {
-    const pieces: number[] = [];
+    const chunks: number[] = [];
     let joined = 0;
     while (joined < bytes) {
       const address = this.malloc(pieceBytes);
       if (address === 0) break;
-      const distance = address - (pieces.at(-1) ?? address);
+      const distance = address - (chunks.at(-1) ?? address);
       joined = distance > 0 && distance <= pieceBytes + blockOverhead ? joined + pieceBytes : pieceBytes;
-      pieces.push(address);
+      chunks.push(address);
     }
-    for (const address of pieces) this.backend.wasm._free(address);
+    for (const address of chunks) this.backend.wasm._free(address);
     return joined >= bytes;
   }
 }

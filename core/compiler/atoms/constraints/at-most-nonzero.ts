@@ -8,9 +8,9 @@ function keepLargest(count: number, line: Float64Array, low: Float64Array, high:
     low[j] > 0 || high[j] < 0 ? Number.MAX_VALUE : value ** 2 - (value - clip(value, low[j], high[j])) ** 2,
   );
   const order = Array.from(line.keys()).sort((a, b) => loss[b] - loss[a] || line[b] - line[a]);
-  order.forEach((j, rank) => {
+  order.forEach((j, position) => {
     // −0 marks a cell that is kept although its nearest value is zero.
-    line[j] = rank < count ? clip(line[j], low[j], high[j]) || -0 : 0;
+    line[j] = position < count ? clip(line[j], low[j], high[j]) || -0 : 0;
   });
 }
 

@@ -3,15 +3,13 @@ import { SCALAR } from '../dimensions.js';
 import { make } from '../intern.js';
 import { isScalar, isZero, type Node, type Operation } from '../node.js';
 import { broadcast, commonDims } from './add.js';
-import { factorsOf, multiply } from './multiply.js';
+import { broadcastFactorsOf, multiply } from './multiply.js';
 import { constant, constantValue, ones } from './terms.js';
-import { transpose } from './transpose.js';
 
 /** |a ⊙ b| = |a| ⊙ |b|, and a nonnegative factor needs no bars. */
 function absolute(node: Node): Node {
   if (node.nonnegative) return node;
-  const { coefficient, scalars, left, right, cores } = factorsOf([node], node.dims);
-  const factors = [...scalars, ...left, ...right.map(transpose), ...cores];
+  const { coefficient, factors } = broadcastFactorsOf(node);
   if (factors.length === 1 && factors[0] === node)
     return make({ kind: 'entrywise', operation: 'abs' }, node.dims, [node]);
   return multiply(constant(Math.abs(coefficient)), ones(node.dims), ...factors.map(absolute));
@@ -23,11 +21,8 @@ export function entrywise(operation: Operation, ...args: Node[]): Node {
   const values = args.map(constantValue);
   if (values.every((value) => value !== undefined)) return constant(operations[operation].value(...values), dims);
   if (operation === 'abs') return absolute(args[0]);
-  if (
-    (operation === 'maximum' || operation === 'minimum') &&
-    args.some(isZero) &&
-    args.every((arg) => arg.nonnegative)
-  ) {
+  const isExtreme = operation === 'maximum' || operation === 'minimum';
+  if (isExtreme && args.some(isZero) && args.every((arg) => arg.nonnegative)) {
     return broadcast(operation === 'maximum' ? (args.find((arg) => !isZero(arg)) as Node) : constant(0), dims);
   }
   return make({ kind: 'entrywise', operation }, dims, args);

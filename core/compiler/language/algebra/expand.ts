@@ -1,5 +1,5 @@
 import { UNIT } from '../dimensions.js';
-import { isScalar, type Node } from '../node.js';
+import { CELLWISE, forKinds, isScalar, type Kind, MULTILINEAR, type Node, OPAQUE } from '../node.js';
 import { add, addAll } from './add.js';
 import { matmul, rowSums } from './matmul.js';
 import { multiply, scale } from './multiply.js';
@@ -8,7 +8,7 @@ import { rebuild, rewriter } from './rebuild.js';
 import { constant, ones, summandsOf } from './terms.js';
 import { transpose } from './transpose.js';
 
-const HIGHEST_EXPANDED_POWER = 4;
+export const HIGHEST_EXPANDED_POWER = 4;
 const MOST_MONOMIALS = 2000;
 
 /** ‖aᵢ − bⱼ‖² = ‖aᵢ‖² + ‖bⱼ‖² − 2 ⟨aᵢ, bⱼ⟩. */
@@ -19,8 +19,11 @@ export function distancesAsProducts(node: Node): Node {
   return add(left, right, scale(-2, matmul(a, transpose(b))));
 }
 
-export const isMultilinear = (node: Node): boolean =>
-  ['multiply', 'matmul', 'diag', 'transpose', 'kronecker', 'reshape'].includes(node.kind);
+const multilinear: Record<Kind, boolean> = {
+  ...forKinds([...OPAQUE, ...CELLWISE, 'distances', 'atom'], false),
+  ...forKinds(MULTILINEAR, true),
+};
+export const isMultilinear = (node: Node): boolean => multilinear[node.kind];
 
 export const isWholePower = (node: Node): boolean =>
   node.kind === 'power' && Number.isInteger(node.exponent) && node.exponent > 0;
@@ -59,9 +62,9 @@ export function expander({ opens, keeps }: ExpansionPolicy): (node: Node) => Nod
 /** The summands of a scalar, with scalar factors multiplied out but nothing else opened. */
 export function scalarSummands(node: Node): readonly Node[] {
   if (node.kind === 'add') return node.args.flatMap(scalarSummands);
-  const moving = node.kind === 'multiply' ? node.args.filter((arg) => arg.variables.size > 0) : [];
-  if (node.kind !== 'multiply' || moving.length !== 1 || moving[0].kind !== 'add' || !isScalar(node))
+  const varying = node.kind === 'multiply' ? node.args.filter((arg) => arg.variables.size > 0) : [];
+  if (node.kind !== 'multiply' || varying.length !== 1 || varying[0].kind !== 'add' || !isScalar(node))
     return summandsOf(node);
-  const weight = multiply(constant(node.coefficient), ...node.args.filter((arg) => arg !== moving[0]));
-  return moving[0].args.flatMap((summand) => scalarSummands(multiply(weight, summand)));
+  const weight = multiply(constant(node.coefficient), ...node.args.filter((arg) => arg !== varying[0]));
+  return varying[0].args.flatMap((summand) => scalarSummands(multiply(weight, summand)));
 }

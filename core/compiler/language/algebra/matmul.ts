@@ -30,9 +30,9 @@ function fuse(a: Node, b: Node): Node | undefined {
 function closedChain(chain: readonly Node[], dims: Dims): Node {
   const forward = make({ kind: 'matmul' }, dims, chain);
   const backward = make({ kind: 'matmul' }, dims, chain.map(transpose).reverse());
-  const turns = (node: Node): number =>
-    node.kind === 'transpose' ? 1 : node.args.reduce((sum, arg) => sum + (isScalar(arg) ? 0 : turns(arg)), 0);
-  const [ahead, behind] = [forward, backward].map((node) => node.args.reduce((sum, arg) => sum + turns(arg), 0));
+  const transposes = (node: Node): number =>
+    node.kind === 'transpose' ? 1 : node.args.reduce((sum, arg) => sum + (isScalar(arg) ? 0 : transposes(arg)), 0);
+  const [ahead, behind] = [forward, backward].map((node) => node.args.reduce((sum, arg) => sum + transposes(arg), 0));
   return (ahead - behind || forward.hash - backward.hash) <= 0 ? forward : backward;
 }
 

@@ -19,12 +19,12 @@ export interface Factors {
 function absorbChain(into: Factors, chain: readonly Node[], dims: Dims): boolean {
   const cut = chain.findIndex((factor) => factor.dims[1] === UNIT) + 1;
   const [first, last] = [chain[0], chain[chain.length - 1]];
-  let pieces: Node[];
-  if (cut > 0) pieces = [matmul(...chain.slice(0, cut)), matmul(...chain.slice(cut))];
-  else if (first.kind === 'diag') pieces = [first.args[0], matmul(...chain.slice(1))];
-  else if (last.kind === 'diag') pieces = [matmul(...chain.slice(0, -1)), transpose(last.args[0])];
+  let parts: Node[];
+  if (cut > 0) parts = [matmul(...chain.slice(0, cut)), matmul(...chain.slice(cut))];
+  else if (first.kind === 'diag') parts = [first.args[0], matmul(...chain.slice(1))];
+  else if (last.kind === 'diag') parts = [matmul(...chain.slice(0, -1)), transpose(last.args[0])];
   else return false;
-  for (const piece of pieces) absorb(into, piece, dims);
+  for (const part of parts) absorb(into, part, dims);
   return true;
 }
 
@@ -50,11 +50,21 @@ export function factorsOf(nodes: readonly Node[], dims: Dims): Factors {
   return factors;
 }
 
+/** The entrywise factors of A, if the chain is diag(u) A diag(v). Any other chain has none. */
+export const scaledCores = (chain: Node): Node[] =>
+  isScalar(chain) ? [] : factorsOf([chain], chain.dims).cores.filter((core) => core !== chain);
+
+/** A node as a coefficient times the entrywise product of scalars, columns, rows and matrices. */
+export function broadcastFactorsOf(node: Node): { coefficient: number; factors: Node[] } {
+  const { coefficient, scalars, left, right, cores } = factorsOf([node], node.dims);
+  return { coefficient, factors: [...scalars, ...left, ...right.map(transpose), ...cores] };
+}
+
 /** Constants before variables and leaves before the rest, as a person orders them. */
 function inOrder(a: Node, b: Node): number {
-  const rank = (node: Node): number =>
+  const precedence = (node: Node): number =>
     (node.variables.size > 0 ? 2 : 0) + (isLeaf(untransposed(baseOf(node)[0])) ? 0 : 1);
-  return rank(a) - rank(b) || a.hash - b.hash;
+  return precedence(a) - precedence(b) || a.hash - b.hash;
 }
 
 function maskOf(base: Node): Node | undefined {
@@ -121,6 +131,6 @@ export const divide = (a: Node, b: Node): Node => multiply(a, power(b, -1));
 
 /** The scalar, row or column that broadcasts to the node, or else the node. */
 export function compact(node: Node): Node {
-  const { coefficient, scalars, left, right, cores } = factorsOf([node], node.dims);
-  return multiply(constant(coefficient), ...scalars, ...left, ...right.map(transpose), ...cores);
+  const { coefficient, factors } = broadcastFactorsOf(node);
+  return multiply(constant(coefficient), ...factors);
 }

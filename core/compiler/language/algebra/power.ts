@@ -2,9 +2,8 @@ import { make } from '../intern.js';
 import { isScalar, type Node } from '../node.js';
 import { entrywise } from './entrywise.js';
 import { matmul } from './matmul.js';
-import { factorsOf, multiply } from './multiply.js';
+import { broadcastFactorsOf, multiply } from './multiply.js';
 import { constant, ones } from './terms.js';
-import { transpose } from './transpose.js';
 
 const isEven = (exponent: number): boolean => exponent % 2 === 0;
 const isMask = (node: Node): boolean =>
@@ -12,16 +11,12 @@ const isMask = (node: Node): boolean =>
 
 /** (a ⊙ b)ᵖ = aᵖ ⊙ bᵖ, for a whole p or nonnegative factors. */
 function distribute(base: Node, exponent: number): Node | undefined {
-  const { coefficient, scalars, left, right, cores } = factorsOf([base], base.dims);
-  const factors = [...scalars, ...left, ...right.map(transpose), ...cores];
+  const { coefficient, factors } = broadcastFactorsOf(base);
   if (factors.length === 1 && factors[0] === base) return undefined;
   if (!Number.isInteger(exponent) && (coefficient < 0 || factors.some((factor) => !factor.nonnegative)))
     return undefined;
-  return multiply(
-    constant(coefficient ** exponent),
-    ones(base.dims),
-    ...factors.map((factor) => power(factor, exponent)),
-  );
+  const powers = factors.map((factor) => power(factor, exponent));
+  return multiply(constant(coefficient ** exponent), ones(base.dims), ...powers);
 }
 
 /** A power of one picked entry is that entry of the power. */

@@ -1,5 +1,5 @@
 import { make } from '../intern.js';
-import { dispatch, memoized, type Node, type Rules } from '../node.js';
+import { dispatch, forKinds, memoized, type Node, NULLARY, type Rules } from '../node.js';
 import { addAll } from './add.js';
 import { entrywise, largest } from './entrywise.js';
 import { kronecker, reshape } from './layout.js';
@@ -10,15 +10,8 @@ import { power } from './power.js';
 import { constant, ones } from './terms.js';
 import { transpose } from './transpose.js';
 
-const unchanged = (node: Node): Node => node;
-
 const rules: Rules<Node, [readonly Node[]]> = {
-  data: unchanged,
-  variable: unchanged,
-  parameter: unchanged,
-  state: unchanged,
-  ones: unchanged,
-  shift: unchanged,
+  ...forKinds(NULLARY, (node: Node) => node),
   observed: (node, [arg]) =>
     arg.kind === 'data' && arg.traits.missing ? make({ kind: 'observed' }, node.dims, [arg]) : ones(node.dims),
   add: (node, args) => addAll(args, node.dims),
@@ -57,7 +50,7 @@ export function rewriter(rule: (node: Node, rewrite: (node: Node) => Node) => No
 export const substitute = (node: Node, replacements: ReadonlyMap<Node, Node>): Node =>
   rewriter((at) => replacements.get(at))(node);
 
-/** Replaces one node, but not inside held values. */
+/** Replaces one node, but not under a stop-gradient (`frozen`). */
 export function replace(node: Node, target: Node, replacement: Node): Node {
   return rewriter((at) => (at === target ? replacement : at.kind === 'frozen' ? at : undefined))(node);
 }

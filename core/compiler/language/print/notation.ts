@@ -174,8 +174,8 @@ const SYMBOL = String.raw`[\w\\]+|\{[\w\\]+\}_\{\w+\}`;
 
 /** A typeset matrix and its transpose, each fit to be a factor. The transpose of Hᵀ is H. */
 export function latexFactors(matrix: string): [plain: string, transposed: string] {
-  const turned = new RegExp(String.raw`^\{(${SYMBOL})\}\^\\top$`).exec(matrix);
-  if (turned) return [matrix, turned[1]];
+  const match = new RegExp(String.raw`^\{(${SYMBOL})\}\^\\top$`).exec(matrix);
+  if (match) return [matrix, match[1]];
   const factor = new RegExp(`^(${SYMBOL})$`).test(matrix) ? matrix : `(${matrix})`;
   return [factor, latex.transposed(factor)];
 }

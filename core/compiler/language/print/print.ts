@@ -1,7 +1,7 @@
 import { operations } from '../../../numeric/kernels/operations.js';
 import { baseOf, bodyOf, constantValue, power, scale, termOf, transpose } from '../algebra/index.js';
 import { UNIT } from '../dimensions.js';
-import { dispatch, isIdentity, isScalar, isZero, type Node, type NodeOf, type Rules } from '../node.js';
+import { dispatch, forKinds, isIdentity, isScalar, isZero, type Node, type NodeOf, type Rules } from '../node.js';
 import { foldViews } from './fold-views.js';
 import { type Notation, plain } from './notation.js';
 
@@ -131,11 +131,7 @@ function printEntrywise(node: NodeOf<'entrywise'>, printer: Printer): Printed {
 }
 
 const rules: Rules<Printed, [Printer]> = {
-  data: named,
-  variable: named,
-  parameter: named,
-  state: named,
-  frozen: named,
+  ...forKinds(['data', 'variable', 'parameter', 'state', 'frozen'], named),
   ones: (node, { notation }) => [node.dims[0] === UNIT ? notation.transposed(notation.ones) : notation.ones, POSTFIX],
   shift: (node, { notation }) => {
     if (isIdentity(node)) return ['I', CLOSED];

@@ -38,19 +38,19 @@ function invertCurvatures(tile: usize, gram: usize, k: usize): bool {
 }
 
 /** Moves one vector of a line. */
-@inline function move(at: usize, inverses: usize, pull: v128, lower: v128, upper: v128, flat: bool): void {
+@inline function move(at: usize, inverses: usize, rhs: v128, lower: v128, upper: v128, flat: bool): void {
   const inverse = v128.load(inverses);
-  let next = clamp(times(pull, inverse), lower, upper);
+  let next = clamp(times(rhs, inverse), lower, upper);
   if (flat) {
     // Without curvature the step is ±∞, which a finite bound has caught, or 0 · ∞.
     const stays = v128.andnot(equal(inverse, splat(Infinity)), less(v128.abs<Real>(next), splat(Infinity)));
-    next = choose(v128.and(stays, equal(pull, pull)), v128.load(at), next);
+    next = choose(v128.and(stays, equal(rhs, rhs)), v128.load(at), next);
   }
   v128.store(at, next);
 }
 
-@inline function soften(pull: v128, threshold: f64): v128 {
-  return minus(pull, clamp(pull, splat(-threshold), splat(threshold)));
+@inline function softThreshold(rhs: v128, threshold: f64): v128 {
+  return minus(rhs, clamp(rhs, splat(-threshold), splat(threshold)));
 }
 
 /** One sweep. `coupling` is −G with a zero diagonal. */
@@ -61,32 +61,32 @@ function sweepTile(
   const end = tile + k * LINE;
   for (let line: usize = 0; line < k * LINE; line += LINE) {
     const b = linear + line;
-    let pull0 = v128.load(b), pull1 = v128.load(b, 16), pull2 = v128.load(b, 32);
-    let pull3 = v128.load(b, 48), pull4 = v128.load(b, 64), pull5 = v128.load(b, 80);
+    let rhs0 = v128.load(b), rhs1 = v128.load(b, 16), rhs2 = v128.load(b, 32);
+    let rhs3 = v128.load(b, 48), rhs4 = v128.load(b, 64), rhs5 = v128.load(b, 80);
     let other = tile;
     do {
       const weight = loadSplat(weights);
-      pull0 = multiplyAdd(weight, v128.load(other), pull0);
-      pull1 = multiplyAdd(weight, v128.load(other, 16), pull1);
-      pull2 = multiplyAdd(weight, v128.load(other, 32), pull2);
-      pull3 = multiplyAdd(weight, v128.load(other, 48), pull3);
-      pull4 = multiplyAdd(weight, v128.load(other, 64), pull4);
-      pull5 = multiplyAdd(weight, v128.load(other, 80), pull5);
+      rhs0 = multiplyAdd(weight, v128.load(other), rhs0);
+      rhs1 = multiplyAdd(weight, v128.load(other, 16), rhs1);
+      rhs2 = multiplyAdd(weight, v128.load(other, 32), rhs2);
+      rhs3 = multiplyAdd(weight, v128.load(other, 48), rhs3);
+      rhs4 = multiplyAdd(weight, v128.load(other, 64), rhs4);
+      rhs5 = multiplyAdd(weight, v128.load(other, 80), rhs5);
       weights += SIZE;
       other += LINE;
     } while (other != end);
     if (threshold > 0) {
-      pull0 = soften(pull0, threshold); pull1 = soften(pull1, threshold); pull2 = soften(pull2, threshold);
-      pull3 = soften(pull3, threshold); pull4 = soften(pull4, threshold); pull5 = soften(pull5, threshold);
+      rhs0 = softThreshold(rhs0, threshold); rhs1 = softThreshold(rhs1, threshold); rhs2 = softThreshold(rhs2, threshold);
+      rhs3 = softThreshold(rhs3, threshold); rhs4 = softThreshold(rhs4, threshold); rhs5 = softThreshold(rhs5, threshold);
     }
     const at = tile + line, inverse = inverses + line;
     const lower = splat(low), upper = splat(high);
-    move(at, inverse, pull0, lower, upper, flat);
-    move(at + 16, inverse + 16, pull1, lower, upper, flat);
-    move(at + 32, inverse + 32, pull2, lower, upper, flat);
-    move(at + 48, inverse + 48, pull3, lower, upper, flat);
-    move(at + 64, inverse + 64, pull4, lower, upper, flat);
-    move(at + 80, inverse + 80, pull5, lower, upper, flat);
+    move(at, inverse, rhs0, lower, upper, flat);
+    move(at + 16, inverse + 16, rhs1, lower, upper, flat);
+    move(at + 32, inverse + 32, rhs2, lower, upper, flat);
+    move(at + 48, inverse + 48, rhs3, lower, upper, flat);
+    move(at + 64, inverse + 64, rhs4, lower, upper, flat);
+    move(at + 80, inverse + 80, rhs5, lower, upper, flat);
   }
 }
 
