@@ -14,7 +14,6 @@ import { splitGradients } from '../../core/compiler/derive/split.js';
 import * as algebra from '../../core/compiler/language/algebra/index.js';
 import { type Dims, SCALAR } from '../../core/compiler/language/dimensions.js';
 import { make } from '../../core/compiler/language/intern.js';
-import { plainTraits } from '../../core/compiler/language/leaves.js';
 import {
   type DataTraits,
   depends,
@@ -22,6 +21,7 @@ import {
   isZero,
   type Node,
   type NodeOf,
+  plainTraits,
   type Variable,
 } from '../../core/compiler/language/node.js';
 import type { Term } from '../../core/compiler/language/problem.js';

@@ -5,8 +5,7 @@ import { constraintsAcross, leavesUnder } from '../../core/compiler/language/con
 import { SCALAR } from '../../core/compiler/language/dimensions.js';
 import { combine, type Expression } from '../../core/compiler/language/expression.js';
 import { make } from '../../core/compiler/language/intern.js';
-import { plainTraits } from '../../core/compiler/language/leaves.js';
-import { isZero, type Leaf, type Node, type Variable } from '../../core/compiler/language/node.js';
+import { isZero, type Leaf, type Node, plainTraits, type Variable } from '../../core/compiler/language/node.js';
 import { Equality, Problem, type Term } from '../../core/compiler/language/problem.js';
 import { dependenceOfNodes, isCoupling } from '../../core/compiler/lower/dependence.js';
 import { type Schedule, stepsOf } from '../compile/schedule.js';

@@ -4,7 +4,6 @@ import { leavesUnder } from '../language/constraint.js';
 import type { Dims } from '../language/dimensions.js';
 import { combine, type Expression } from '../language/expression.js';
 import { make } from '../language/intern.js';
-import { plainTraits } from '../language/leaves.js';
 import {
   CELLWISE,
   dispatch,
@@ -14,6 +13,7 @@ import {
   type Leaf,
   type Node,
   OPAQUE,
+  plainTraits,
   type Rules,
   type Variable,
 } from '../language/node.js';

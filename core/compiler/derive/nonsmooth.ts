@@ -70,9 +70,9 @@ const nonsmoothRules: Rules<boolean, [variable: Node, allowsRoot: RootTest]> = {
   },
   power: ({ exponent, args: [base] }, variable, allowsRoot) => {
     // |e|ᵖ and max(e, 0)ᵖ are smooth for p > 1.
-    const isHinge =
+    const isPiecewiseLinear =
       base.kind === 'entrywise' && (base.operation === 'abs' || (isNonsmoothOperation(base) && base.args.some(isZero)));
-    if (exponent > 1 && isHinge) return inArguments(base, variable, allowsRoot);
+    if (exponent > 1 && isPiecewiseLinear) return inArguments(base, variable, allowsRoot);
     return (exponent > 0 && exponent < 1 && !allowsRoot(base)) || isNonsmooth(base, variable, allowsRoot);
   },
 };

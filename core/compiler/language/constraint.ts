@@ -4,10 +4,10 @@ import type { DenseMatrix } from '../../numeric/matrix/dense.js';
 import { type MatrixLike, storedValues, toFiniteMatrix } from '../../numeric/matrix/matrix.js';
 import { broadcast } from './algebra/index.js';
 import { defined, written } from './calls.js';
-import { type Axis, axes, broadcastDims, type Dims, namesIn, sameDims } from './dimensions.js';
+import { type Axis, axes, broadcastDims, namesIn, sameDims } from './dimensions.js';
 import { checkName, Expression, type Operand, showShaped, toExpression } from './expression.js';
 import { identityOf, make } from './intern.js';
-import { descendants, isLeaf, type Leaf, type Node, type Variable } from './node.js';
+import { descendants, isLeaf, type Leaf, type Node, plainTraits, type Variable } from './node.js';
 
 /** The least and the greatest value that each cell may take. */
 export interface Limits {
@@ -146,21 +146,13 @@ function toConstant(
   const name = `the ${role} of ${variable.name}`;
   if (typeof given !== 'number' && !(given instanceof Expression)) {
     const value = toFiniteMatrix(name, given);
-    const traits = {
-      nonnegative: storedValues(value).every((cell) => cell >= 0),
-      symmetric: false,
-      semidefinite: false,
-      missing: false,
-      graph: false,
-    };
+    const traits = { ...plainTraits, nonnegative: storedValues(value).every((cell) => cell >= 0) };
     const node = make({ kind: 'data', name, traits, value }, variable.dims);
     return { node, leaves: [node] };
   }
   const { node, leaves } = toExpression(name, given);
-  if (
-    node.variables.size > 0 ||
-    !sameDims(broadcastDims(node.dims, variable.dims) ?? (['', ''] as Dims), variable.dims)
-  ) {
+  const shape = broadcastDims(node.dims, variable.dims);
+  if (node.variables.size > 0 || !shape || !sameDims(shape, variable.dims)) {
     throw new PartwiseError(
       'shape',
       `The ${role} that fixes cells of ${showShaped(variable)} must be data of that shape, but is ${showShaped(node)}.`,
@@ -177,10 +169,8 @@ export function fixedCellsOf(variable: Variable): readonly FixedCells[] {
     variable.constraints.flatMap(({ traits }) => {
       const fixed = traits.fixes?.(variable.dims);
       if (!fixed) return [];
-      const [mask, values] = [
-        toConstant('mask', fixed.mask, variable),
-        toConstant('fixed values', fixed.values, variable),
-      ];
+      const mask = toConstant('mask', fixed.mask, variable);
+      const values = toConstant('fixed values', fixed.values, variable);
       return [{ mask: mask.node, values: values.node, leaves: [...mask.leaves, ...values.leaves] }];
     });
   fixedCells.set(variable, fixes);

@@ -5,8 +5,8 @@ import { dispatch, forKinds, MULTILINEAR, type Node, type NodeOf, type Primitive
 const all = (node: Node): boolean => node.args.every((arg) => arg.nonnegative);
 const always = (): boolean => true;
 const declared = (node: { signed: boolean }): boolean => !node.signed;
-const any = (node: Node): boolean => node.args.some((arg) => arg.nonnegative);
-const signConditions = { always, ifAny: any, ifAll: all, unknown: () => false };
+const some = (node: Node): boolean => node.args.some((arg) => arg.nonnegative);
+const signConditions = { always, ifAny: some, ifAll: all, unknown: () => false };
 
 /** The sign analysis: is every entry known to be at least zero? */
 const nonnegativeRules: Rules<boolean> = {

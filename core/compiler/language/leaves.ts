@@ -7,7 +7,7 @@ import { checkDimension, checkDims, type Dims, SCALAR, showDims } from './dimens
 import { checkName, combine, Expression, type Scalar, toExpression } from './expression.js';
 import { make } from './intern.js';
 import { masksOf } from './missing.js';
-import type { DataTraits, Leaf } from './node.js';
+import { type Leaf, plainTraits } from './node.js';
 
 /** A dimension's name, or a fixed size. */
 export type Dimension = string | number;
@@ -26,14 +26,6 @@ export interface DataOptions {
 
 const leafExpression = <R extends string, C extends string>(node: Leaf): Expression<R, C> =>
   new Expression<R, C>(node, [node]);
-
-export const plainTraits: DataTraits = {
-  nonnegative: false,
-  symmetric: false,
-  semidefinite: false,
-  missing: false,
-  graph: false,
-};
 
 /** A matrix whose values are given to `fit`. */
 export function data<const R extends Dimension, const C extends Dimension>(

@@ -2,7 +2,7 @@ import { checkInteger, checkOptions } from '../../base/checks.js';
 import { declared } from './calls.js';
 import { checkName, Expression, toExpression } from './expression.js';
 import { make } from './intern.js';
-import { plainTraits } from './leaves.js';
+import { plainTraits } from './node.js';
 
 /**
  * The 0/1 nearest-neighbour graph of the rows of an expression. It counts as constant under differentiation, and is

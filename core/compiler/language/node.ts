@@ -52,13 +52,8 @@ export interface AtomRules {
   readonly curvature?: 'convex' | 'concave';
 }
 
-export interface DataTraits {
-  readonly nonnegative: boolean;
-  readonly symmetric: boolean;
-  readonly semidefinite: boolean;
-  readonly missing: boolean;
-  readonly graph: boolean;
-}
+export const plainTraits = { nonnegative: false, symmetric: false, semidefinite: false, missing: false, graph: false };
+export type DataTraits = Readonly<typeof plainTraits>;
 
 /** How a graph is rebuilt from the variables. */
 export interface GraphRecipe {

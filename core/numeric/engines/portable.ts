@@ -16,16 +16,14 @@ const cellsOf = ({ rows, columns }: Buffer): number => rows * columns;
 
 /** The engine of any tfjs backend: its own kernels for dense work, and plain JavaScript for the rest. */
 export class PortableEngine implements Engine {
-  readonly backend: TfjsBackend;
   readonly bytesPerValue = 4;
-  private readonly device: StartedBackend;
   private readonly buffers = new Set<MirroredBuffer>();
   private used = 0;
 
-  constructor(backend: TfjsBackend, device: StartedBackend) {
-    this.backend = backend;
-    this.device = device;
-  }
+  constructor(
+    readonly backend: TfjsBackend,
+    private readonly device: StartedBackend,
+  ) {}
 
   /** These backends report no limit, so they get that of the others. */
   available(): number {

@@ -16,21 +16,19 @@ export interface HeapPattern extends Pattern {
 
 /** The engine of the SIMD kernels: float32 in tfjs's wasm heap, or float64 in a heap of our own. */
 export class SimdEngine implements Engine {
-  readonly backend: 'wasm' | 'float64';
   readonly bytesPerValue: 4 | 8;
-  private readonly heap: Heap;
   private readonly kernels: Kernels;
   private readonly arena: Arena;
-  private onDispose?: () => void;
   private readonly live = new Set<Buffer>();
 
-  constructor(backend: 'wasm' | 'float64', heap: Heap, onDispose?: () => void) {
-    this.backend = backend;
+  constructor(
+    readonly backend: 'wasm' | 'float64',
+    private readonly heap: Heap,
+    private onDispose?: () => void,
+  ) {
     this.bytesPerValue = backend === 'wasm' ? 4 : 8;
-    this.heap = heap;
     this.kernels = heap.kernels;
     this.arena = new Arena(backend, heap);
-    this.onDispose = onDispose;
   }
 
   available(): number {
