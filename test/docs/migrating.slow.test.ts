@@ -1,4 +1,5 @@
-// What docs/migrating.md says of scikit-learn, against scikit-learn. It skips without Debian's python3-sklearn.
+// What docs/migrating.md says of scikit-learn, against scikit-learn. It needs Debian's python3-sklearn:
+// without that it skips, or under CI=true fails.
 import { execFileSync, spawnSync } from 'node:child_process';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
@@ -22,9 +23,12 @@ const pairs = [
   [{ ...penalties, l1_ratio: 1, beta_loss: 'kullback-leibler' }, 'kl', 'multiplicative'],
 ];
 
-describe.skipIf(spawnSync(python, ['-c', 'import sklearn']).status !== 0)('scikit-learn', () => {
+const isInstalled = spawnSync(python, ['-c', 'import sklearn']).status === 0;
+
+describe.runIf(isInstalled || process.env.CI === 'true')('scikit-learn', () => {
   let theirs = {};
   beforeAll(() => {
+    if (!isInstalled) throw new Error(`${python} cannot import sklearn. Run \`apt install python3-sklearn\`.`);
     const input = JSON.stringify({ X, W, H, labels, settings: pairs.map(([settings]) => settings) });
     theirs = JSON.parse(execFileSync(python, ['-W', 'ignore', join(root, 'test/docs/scikit-learn.py')], { input }));
   });

@@ -25,7 +25,8 @@ function registerKernel(home) {
     JSON.stringify({ argv, display_name: 'Deno', language: 'typescript' }),
   );
   const places = ['JUPYTER_PATH', 'JUPYTER_DATA_DIR', 'JUPYTER_CONFIG_DIR', 'IPYTHONDIR', 'DENO_DIR'];
-  const own = { PYTHONPATH: join(root, 'test/notebooks'), PYTHONDONTWRITEBYTECODE: '1', DENO_NO_UPDATE_CHECK: '1' };
+  const here = fileURLToPath(new URL('.', import.meta.url));
+  const own = { PYTHONPATH: here, PYTHONDONTWRITEBYTECODE: '1', DENO_NO_UPDATE_CHECK: '1' };
   return { ...process.env, ...Object.fromEntries(places.map((name) => [name, home])), ...own };
 }
 

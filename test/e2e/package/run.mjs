@@ -29,6 +29,11 @@ const checks = {
     assert.equal(stderr, '');
     if (example.output !== undefined) assert.equal(stdout.trimEnd(), example.output.trimEnd());
   },
+  'it carries its licence': (folder) => {
+    const installed = (name) => readFileSync(join(folder, 'node_modules/partwise', name), 'utf8');
+    assert.match(installed('LICENSE'), /^MIT License\s+Copyright .* The Partwise authors/);
+    assert.equal(JSON.parse(installed('package.json')).license, 'MIT');
+  },
   'a fit prints nothing': (folder) => assert.deepEqual(node(folder, '--input-type=module', '-e', quietFit), silence),
   "the host's backend and listeners stay as they were": (folder) => assert.deepEqual(node(folder, 'host.mjs'), silence),
   'a TypeScript program checks against the shipped types': (folder) =>

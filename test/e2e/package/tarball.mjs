@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { cpSync, existsSync, readdirSync, symlinkSync } from 'node:fs';
+import { cpSync, existsSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
@@ -21,11 +21,22 @@ export function snapshot(folder) {
   return folder;
 }
 
+function npmPack(folder) {
+  run(folder, 'npm', 'pack');
+  const tarball = readdirSync(folder).find((name) => name.endsWith('.tgz'));
+  return join(folder, tarball);
+}
+
+/** The tarball of a snapshot, which packing has to build. */
 export function pack(source) {
   symlinkSync(join(root, 'node_modules'), join(source, 'node_modules'), 'junction');
-  run(source, 'npm', 'pack');
-  return join(
-    source,
-    readdirSync(source).find((name) => name.endsWith('.tgz')),
-  );
+  return npmPack(source);
+}
+
+/** The tarball of the checkout's present build. The copy has no scripts, so nothing is built again. */
+export function packBuild(folder) {
+  const { scripts, ...manifest } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
+  for (const name of manifest.files) cpSync(join(root, name), join(folder, name), { recursive: true });
+  writeFileSync(join(folder, 'package.json'), JSON.stringify(manifest));
+  return npmPack(folder);
 }

@@ -1,5 +1,5 @@
 import { readdirSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { describe, expect, test } from 'vitest';
 import { evaluate } from '../../../index.js';
@@ -18,17 +18,19 @@ const readers = Object.assign(
   ...Object.values(import.meta.glob('./cases/*.ts', { eager: true, import: 'default' })),
 );
 
-const folder = process.env.CASES_DIR ?? fileURLToPath(new URL('../../cases', import.meta.url));
-const files = readdirSync(folder).filter((file) => file.endsWith('.json'));
+const ownFolder = fileURLToPath(new URL('../../cases', import.meta.url));
+const folder = process.env.CASES_DIR ?? ownFolder;
+const casesIn = (place) => readdirSync(place).filter((file) => file.endsWith('.json'));
+const files = casesIn(folder);
 
-function read(file) {
-  const content = JSON.parse(readFileSync(join(folder, file), 'utf8'));
+function read(file, place = folder) {
+  const content = JSON.parse(readFileSync(join(place, file), 'utf8'));
   if (!Object.hasOwn(readers, content.model))
     throw new Error(`${file} is a case of the unknown model '${content.model}'.`);
   return { content, ...readers[content.model](content) };
 }
 
-function attempt(file) {
+function tryRead(file) {
   try {
     return read(file);
   } catch {
@@ -38,8 +40,33 @@ function attempt(file) {
 
 test('there are cases to check', () => expect(files.length).toBeGreaterThan(0));
 
+// The readers decide what opts out, so the repository's own cases pin them whatever CASES_DIR is.
+test('only these cases opt out of the step comparison: 16 take another step, and 2 have only a value', () => {
+  const cases = casesIn(ownFolder).map((file) => ({ name: basename(file, '.json'), ...read(file, ownFolder) }));
+  const namesOf = (some) => some.map(({ name }) => name).sort();
+  expect(namesOf(cases.filter(({ valueOnly }) => valueOnly))).toEqual(['gnmf-kl-published', 'qnmf-hmm-soft']);
+  expect(namesOf(cases.filter(({ stepDiffers, valueOnly }) => stepDiffers && !valueOnly))).toEqual([
+    'co-nmfcc',
+    'gnmf-kl',
+    'l21-graph',
+    'l21-snf',
+    'mvcf',
+    'mvcf-unit',
+    'mvsl-l',
+    'mvsl-s',
+    'mvsl-t',
+    'npnmf-unitrows',
+    'qnmf-dual-i',
+    'rfa-lcf',
+    'rfa-lcf-fixed-p',
+    'rmmf',
+    'rmsc',
+    'rsnlcf',
+  ]);
+});
+
 describe.each(files)('%s', (file) => {
-  const { stepDiffers, valueOnly, constants } = attempt(file);
+  const { stepDiffers, valueOnly, constants } = tryRead(file);
   const fitFor = (maxIterations) => {
     const { content, model, X, options, factors } = read(file);
     return model.fit(X, { ...options, init: factors(content.start), maxIterations, tolerance: 0, backend: 'float64' });

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { compile, PartwiseError, tryCompile } from '../../../index.js';
+import { compile } from '../../../index.js';
 import { gainFrom } from './adversary.js';
 import { realize } from './problem.js';
 import { attainedRecipe, describeRecipe } from './recipes.js';
@@ -17,13 +17,12 @@ function show(problem, plan, fit) {
   console.log([problem, plan.explain(), fit, JSON.stringify(fit.violations), ...lines].join('\n'));
 }
 
-describe('generated problems (VERBOSE=1 prints the plan and the history)', () => {
+describe('every generated problem compiles and is solved (VERBOSE=1 prints the plan and the history)', () => {
   for (const number of selectedNumbers) {
     const precision = precisions[number % 2];
-    test(`#${number} ${describeRecipe(attainedRecipe(number))} [${precision.name}]`, async ({ skip }) => {
+    test(`#${number} ${describeRecipe(attainedRecipe(number))} [${precision.name}]`, async () => {
       const { problem, values, plain } = realize(attainedRecipe(number));
-      const { left: faults, right: plan } = tryCompile(problem);
-      if (faults) skip(`refused: ${faults[0].message}`);
+      const plan = compile(problem);
       const fit = await plan.fit(values, precision.options);
       if (process.env.VERBOSE) show(problem, plan, fit);
 
@@ -42,20 +41,6 @@ describe('generated problems (VERBOSE=1 prints the plan and the history)', () =>
       expect.soft(gainFrom(plain, point), `gain left ${run}`).toBeLessThan(0.01);
     });
   }
-
-  test('at most 10 are refused, each with a reason', () => {
-    const numbers = process.env.GENERATED === 'all' ? allNumbers : selectedNumbers;
-    const refusals = numbers
-      .map((number) => ({ number, faults: tryCompile(realize(attainedRecipe(number)).problem).left }))
-      .filter(({ faults }) => faults);
-    for (const fault of refusals.flatMap(({ faults }) => faults)) {
-      expect(fault).toBeInstanceOf(PartwiseError);
-      expect(['solver', 'unsupported'], fault.message).toContain(fault.code);
-      expect(fault.message, 'a reason, then a way forward').toMatch(/\w.{20,}\. \w.{10,}/);
-    }
-    const listing = refusals.map(({ number, faults }) => `#${number} ${faults[0].message}`).join('\n');
-    expect(refusals.length, listing).toBeLessThanOrEqual(10);
-  });
 });
 
 describe('the adversary', () => {
@@ -63,14 +48,13 @@ describe('the adversary', () => {
     const gains = [];
     for (const number of allNumbers.slice(0, 5)) {
       const { problem, values, plain } = realize(attainedRecipe(number));
-      if (tryCompile(problem).left) continue;
       const fit = await compile(problem).fit(values, { backend: 'float64', maxIterations: 1 });
       gains.push(gainFrom(plain, pointOf(fit)));
     }
     expect(gains.filter((gain) => gain > 0.01).length, gains.join(' ')).toBeGreaterThanOrEqual(4);
   });
 
-  test('leaves the point where alternating steps stall on a kink', () => {
+  test('leaves the point where alternating steps stall on a nonsmooth term', () => {
     // 2|x − y| + (x + y − 2)²/4 rises along both axes from the origin, and is 0 at (1, 1).
     const plain = {
       factors: { V: { planted: [[1, 1]], project: (V) => V } },

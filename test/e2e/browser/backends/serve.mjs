@@ -4,7 +4,7 @@ import { root } from '../support.mjs';
 
 /** Builds the suite's page from the sources, and serves it. */
 export async function serveSuite(outDir) {
-  const folder = join(root, 'test/browser/backends');
+  const folder = join(root, 'test/e2e/browser/backends');
   const config = {
     configFile: false,
     root: folder,

@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { cpSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { pack, root, run, snapshot } from '../../package/tarball.mjs';
+import { packBuild, root, run } from '../../package/tarball.mjs';
 import { check } from '../report.mjs';
 import { inChromium, onPage, whileServing, withoutGpu } from '../support.mjs';
 import { cells, makeFiles } from './files.mjs';
@@ -19,7 +19,7 @@ function createProject(folder) {
   writeFileSync(join(project, 'manual/index.html'), `${page}<link rel="icon" href="data:," />`);
   writeFileSync(join(project, 'package.json'), '{ "private": true, "type": "module" }\n');
   const packages = [
-    pack(snapshot(join(folder, 'source'))),
+    packBuild(join(folder, 'package')),
     `vite@${JSON.parse(read(root, 'package.json')).devDependencies.vite}`,
   ];
   run(project, 'npm', 'install', '--no-audit', '--no-fund', '--prefer-offline', ...packages);
