@@ -6,29 +6,29 @@ const signsIn = (latex: string): number =>
 
 /** A formula cut before each +, − and "s.t.", and after each condition, that stands in no bracket or group. */
 function summands(formula: string): string[] {
-  const [pieces, tokens] = [[''], / [+-] | \\quad \\text\{s\.t\.\}|,\\; |\\[a-z]+|\\.|./gis];
+  const [segments, tokens] = [[''], / [+-] | \\quad \\text\{s\.t\.\}|,\\; |\\[a-z]+|\\.|./gis];
   let [groups, brackets] = [0, 0];
   for (const [token] of formula.matchAll(tokens)) {
     groups += Number(token === '{') - Number(token === '}');
     // Within a group, a parenthesis may be a part of a name.
     if (groups === 0) brackets += Number(['(', '\\left'].includes(token)) - Number([')', '\\right'].includes(token));
     const depth = groups + brackets;
-    if (depth === 0 && token.length > 1 && token.startsWith(' ')) pieces.push('');
-    pieces[pieces.length - 1] += token;
-    if (depth === 0 && token.startsWith(',\\;')) pieces.push('');
+    if (depth === 0 && token.length > 1 && token.startsWith(' ')) segments.push('');
+    segments[segments.length - 1] += token;
+    if (depth === 0 && token.startsWith(',\\;')) segments.push('');
   }
-  return pieces;
+  return segments;
 }
 
 /** TeX breaks no line within a formula. These are its rows for an `aligned` block, the later ones indented. */
 export function latexRows(formula: string): string[] {
   if (signsIn(formula) <= MOST_SIGNS) return [`& ${formula}`];
   const rows: string[] = [];
-  for (const piece of summands(formula)) {
-    const joined = `${rows.at(-1)}${piece}`;
-    if (rows.length > 0 && !piece.startsWith(' \\quad') && signsIn(joined) <= MOST_SIGNS)
+  for (const segment of summands(formula)) {
+    const joined = `${rows.at(-1)}${segment}`;
+    if (rows.length > 0 && !segment.startsWith(' \\quad') && signsIn(joined) <= MOST_SIGNS)
       rows[rows.length - 1] = joined;
-    else rows.push(piece.replace(/^ \\quad/, ''));
+    else rows.push(segment.replace(/^ \\quad/, ''));
   }
   return rows.map((row, at) => (at === 0 ? `& ${row}` : `& \\qquad {}${row}`));
 }

@@ -36,29 +36,24 @@ async function openBinary(format: BinaryFormat, bytes: Uint8Array): Promise<Open
 }
 
 async function openText(format: TextFormat, text: Uint8Array, options: ReadOptions, purpose: Purpose): Promise<Opened> {
-  const allow = (...names: (keyof ReadOptions)[]): void => checkApplicable(descriptions[format], options, names);
+  const allow = (names: readonly (keyof ReadOptions)[]): void => checkApplicable(descriptions[format], options, names);
+  const isLabels = purpose === 'labels';
   if (format === 'market') {
-    allow('encoding');
+    allow(['encoding']);
     return { root: matrixEntry((await import('./text/matrix-market.js')).readMatrixMarket(text)) };
   }
   if (format === 'edges') {
-    allow(...splittingOptions, 'skipColumns', 'directed');
+    allow([...splittingOptions, 'skipColumns', 'directed']);
     return { root: matrixEntry((await import('./graph/edges.js')).readEdges(text, options)) };
   }
   if (format === 'gml') {
     const { readGml, readGmlLabels } = await import('./graph/gml.js');
-    if (purpose === 'labels') allow('encoding', 'variable');
-    else allow('encoding');
-    return purpose === 'labels'
-      ? { labels: readGmlLabels(text, options.variable) }
-      : { root: matrixEntry(readGml(text)) };
+    allow(isLabels ? ['encoding', 'variable'] : ['encoding']);
+    return isLabels ? { labels: readGmlLabels(text, options.variable) } : { root: matrixEntry(readGml(text)) };
   }
   const { readTable, readTableLabels } = await import('./table/read.js');
-  if (purpose === 'labels') allow(...splittingOptions, 'labelColumn', 'variable');
-  else allow(...tableOptions);
-  return purpose === 'labels'
-    ? { labels: readTableLabels(text, options) }
-    : { root: matrixEntry(readTable(text, options)) };
+  allow(isLabels ? [...splittingOptions, 'labelColumn', 'variable'] : tableOptions);
+  return isLabels ? { labels: readTableLabels(text, options) } : { root: matrixEntry(readTable(text, options)) };
 }
 
 /** Hands the content to the reader of its format, which is loaded only now. */

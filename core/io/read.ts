@@ -70,7 +70,7 @@ const SPAN_BYTES = { seeking: 2 ** 23, scanning: 2 ** 26 };
 
 /**
  * Reads a matrix in blocks of `blockSize` rows, 1000 by default, as `fitStream` takes them. An npy file, a table in UTF-8
- * and Matrix Market coordinates are never held whole, unless they are gzipped.
+ * and Matrix Market coordinates are never loaded whole, unless they are gzipped.
  *
  * @example
  * const fit = await fitStream(nmf({ rank: 20 }), () => readBlocks('counts.csv'));

@@ -16,14 +16,10 @@ type Format = NonNullable<WriteOptions['format']>;
 
 const formats: readonly Format[] = ['csv', 'tsv', 'npy', 'mtx'];
 
-function checkNames({ rows, columns, rowNames, columnNames }: Matrix): void {
-  for (const [what, names, count] of [
-    ['rowNames', rowNames, rows],
-    ['columnNames', columnNames, columns],
-  ] as const) {
-    if (!names || (names.length === count && names.every((name) => typeof name === 'string'))) continue;
-    throw new PartwiseError('shape', `its ${what} must be ${count} strings, but are ${describeValue(names)}.`);
-  }
+/** `toMatrix` has checked the number of the names. */
+function checkNames(what: string, names: readonly unknown[] | undefined): void {
+  if (names?.some((name) => typeof name !== 'string'))
+    throw new PartwiseError('shape', `its ${what} must be ${names.length} strings, but are ${describeValue(names)}.`);
 }
 
 async function encode(matrix: Matrix, format: Format): Promise<Uint8Array<ArrayBuffer>> {
@@ -32,7 +28,7 @@ async function encode(matrix: Matrix, format: Format): Promise<Uint8Array<ArrayB
   checkLimit('bytes', (format === 'npy' ? 8 : 2) * rows * columns);
   if (format === 'npy')
     return (await import('./binary/npy.js')).encodeNpy({ shape: [rows, columns], data: toDense(matrix).data });
-  checkNames(matrix);
+  for (const what of ['rowNames', 'columnNames'] as const) checkNames(what, matrix[what]);
   return (await import('./table/write.js')).encodeTable(matrix, format === 'csv' ? ',' : '\t');
 }
 

@@ -18,7 +18,7 @@ const DASHES = [
 ];
 
 /** The ends, and the least and the greatest point of each stretch, so that no spike is lost. */
-export function thinned(points: readonly Point[]): readonly Point[] {
+export function downsampled(points: readonly Point[]): readonly Point[] {
   if (points.length <= 2 * BUCKETS) return points;
   const kept = new Set([0, points.length - 1]);
   for (let bucket = 0; bucket < BUCKETS; bucket++) {
@@ -58,7 +58,7 @@ function logarithmicTicks(low: number, high: number): Spec {
 /** Curves over the iterations. On a logarithmic axis a curve has a gap where it is not positive. */
 export function linesSpec(lines: readonly Line[], yTitle: string, isLogarithmic: boolean, width: number): Spec {
   const values = lines.flatMap(({ points }, line) =>
-    thinned(points).map(([x, y]) => ({ line, x, y: Number.isFinite(y) && (y > 0 || !isLogarithmic) ? y : null })),
+    downsampled(points).map(([x, y]) => ({ line, x, y: Number.isFinite(y) && (y > 0 || !isLogarithmic) ? y : null })),
   );
   const heights = values.flatMap(({ y }) => y ?? []);
   const [low, high] = [heights.reduce((a, b) => Math.min(a, b)), heights.reduce((a, b) => Math.max(a, b))];

@@ -11,12 +11,8 @@ export function workableSolvers(
   hints: CompileOptions,
   extra: readonly string[],
 ): Record<string, BlockOptions> {
-  const hinted = [
-    ...readSolvers(
-      hints,
-      problem.variables.map(({ name }) => name),
-    ),
-  ].filter(([name]) => !extra.includes(name));
+  const names = problem.variables.map(({ name }) => name);
+  const hinted = [...readSolvers(hints, names)].filter(([name]) => !extra.includes(name));
   const works = (solver: Record<string, BlockOptions>): boolean => isRight(tryCompile(problem, { ...hints, solver }));
   if (works(Object.fromEntries(hinted))) return Object.fromEntries(hinted);
   return Object.fromEntries(hinted.filter(([name, options]) => works({ [name]: options })));

@@ -7,19 +7,7 @@ export * from '../../core/compiler/atoms/index.js';
 export * from '../../core/compiler/language/index.js';
 export { formula, type Scope } from '../../core/compiler/syntax/formula.js';
 export { FormulaError } from '../../core/compiler/syntax/tokens.js';
-export {
-  encodeMatrix,
-  type LabelList,
-  type MatrixSource,
-  type ReadOptions,
-  type RowRange,
-  readBlocks,
-  readLabels,
-  readMatrices,
-  readMatrix,
-  type WriteOptions,
-  writeMatrix,
-} from '../../core/io/index.js';
+export * from '../../core/io/index.js';
 export type { Labels } from '../../core/numeric/clustering/contingency.js';
 export { type KMeansOptions, type KMeansResult, kMeans } from '../../core/numeric/clustering/k-means.js';
 export { unitComponents } from '../../core/numeric/clustering/rescale.js';
@@ -36,7 +24,7 @@ export { DenseMatrix, type MatrixNames } from '../../core/numeric/matrix/dense.j
 export type { Matrix, MatrixLike } from '../../core/numeric/matrix/matrix.js';
 export { type DenseInput, tfIdf, unitLength } from '../../core/numeric/matrix/scaling.js';
 export { type CompressedRows, SparseMatrix } from '../../core/numeric/matrix/sparse.js';
-export * from '../../core/plot/index.js';
+export { Plot, type PlotOptions } from '../../core/plot/plot.js';
 export type { Values } from '../../core/runtime/bind.js';
 export { type EvaluateOptions, evaluate, type ValueOf } from '../../core/runtime/evaluate.js';
 export type { Communicator, Shard } from '../../core/runtime/parallel/mpi/communicator.js';
@@ -51,9 +39,9 @@ export type { Progress } from '../../optimizers/fit/progress.js';
 export type { TransformOptions } from '../../optimizers/fit/transform.js';
 export { type CheckAtomOptions, type Checked, checkAtom } from '../../optimizers/laws/index.js';
 export type { Guarantee, PenaltySchedule, SolverName } from '../../optimizers/solvers/step.js';
-export type { ModelDeclaration, ModelRun, ModelState, PartialLabels, ReadOut } from './declaration.js';
+export type { ModelDeclaration, ModelDefinition, ModelRun, ModelState, PartialLabels, ReadOut } from './declaration.js';
 export { defineModel } from './define.js';
-export { Model, type ModelDefinition, type ModelFitOptions } from './model.js';
+export { Model, type ModelFitOptions } from './model.js';
 export { ModelFit } from './model-fit.js';
 export type {
   FilledOptions,

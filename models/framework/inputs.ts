@@ -40,13 +40,11 @@ export function nameReadOut({ codes, components }: ReadOut, input: Matrix | Matr
   const features = views.every(({ columnNames }) => columnNames)
     ? views.flatMap(({ columnNames }) => columnNames ?? [])
     : undefined;
+  const rowNames = samples?.length === codes.rows ? samples : undefined;
+  const columnNames = features?.length === components.columns ? features : undefined;
   return {
-    codes: new DenseMatrix(codes.rows, codes.columns, codes.data, {
-      rowNames: samples?.length === codes.rows ? samples : undefined,
-    }),
-    components: new DenseMatrix(components.rows, components.columns, components.data, {
-      columnNames: features?.length === components.columns ? features : undefined,
-    }),
+    codes: new DenseMatrix(codes.rows, codes.columns, codes.data, { rowNames }),
+    components: new DenseMatrix(components.rows, components.columns, components.data, { columnNames }),
   };
 }
 

@@ -2,7 +2,7 @@ import { PartwiseError, RowError } from '../../core/base/errors.js';
 import type { Problem } from '../../core/compiler/language/problem.js';
 import { withMissingData } from '../../core/compiler/syntax/rewrite.js';
 import { describeStored, type Matrix, storedValues, toMatrix } from '../../core/numeric/matrix/matrix.js';
-import { completed, hasHoles } from '../../core/numeric/matrix/missing-entries.js';
+import { completed, hasMissingEntries } from '../../core/numeric/matrix/missing-entries.js';
 import { firstOutside } from '../../core/numeric/matrix/scan.js';
 import type { Values } from '../../core/runtime/bind.js';
 import { faultsOf } from '../../optimizers/compile/check.js';
@@ -75,7 +75,7 @@ export function withMissingSamples(model: string, declaration: ModelDeclaration<
     transform:
       typeof transform === 'function'
         ? (input, state) => {
-            if (!viewsOf(input).some(hasHoles)) return transform(input, state);
+            if (!viewsOf(input).some(hasMissingEntries)) return transform(input, state);
             throw refusal(`transform of ${model}`, 'it multiplies the new samples by a matrix');
           }
         : transform && {

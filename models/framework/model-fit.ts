@@ -18,7 +18,7 @@ import type { ModelState, ReadOut } from './declaration.js';
 import { nameReadOut, readInput, type Samples, viewsOf } from './inputs.js';
 import { checkComplete } from './missing.js';
 import type { Model } from './model.js';
-import { labelsOnRanks, readOutOf, readOwnInput } from './sharding.js';
+import { labelsAcrossProcesses, readOutOf, readOwnInput } from './sharding.js';
 
 /** @internal What a model's fit keeps to read out labels and new samples. */
 export interface Origin {
@@ -26,7 +26,7 @@ export interface Origin {
   readonly state: ModelState;
   /** The number of columns of each view of the training data. */
   readonly widths: readonly number[];
-  /** The codes are one rank's rows. */
+  /** The codes are one process's rows. */
   readonly shard?: Shard;
   /** The codes are those that a formula gave to new samples, while the factors are still the fitted ones. */
   readonly mapped?: boolean;
@@ -53,7 +53,7 @@ export class ModelFit<Input = MatrixLike> extends Fit {
   labels(count?: number): Promise<(number | string)[]> {
     const { shard } = this.origin;
     return shard
-      ? labelsOnRanks(this.codes, shard, (codes) => this.#labelsOf(codes, count))
+      ? labelsAcrossProcesses(this.codes, shard, (codes) => this.#labelsOf(codes, count))
       : this.#labelsOf(this.codes, count);
   }
 

@@ -25,9 +25,6 @@ import { fillOptions, rulesOf } from './options.js';
 import { checkShardable, readOutOf, readOwnInput } from './sharding.js';
 
 /** The options of a model's `fit`. */
-export type { ModelDefinition } from './declaration.js';
-
-/** The options of a model's `fit`. */
 export interface ModelFitOptions extends FitOptions, CompileOptions {
   /** The classes of the samples, for a model that learns from them. */
   readonly labels?: PartialLabels;
@@ -114,7 +111,7 @@ export class Model<Input = MatrixLike> {
     return plain.plus(...added.map((term) => replaceLeaves(toExpression('plus', term), successorOf)));
   }
 
-  /** The model's own hints hold where they can. A block that an added term or a mask takes out of their reach is left to `'auto'`. */
+  /** Keeps the model's solver for each block that it still accepts after an added term or a mask, and uses `'auto'` for the others. */
   #compile(chosen: CompileOptions = {}): Plan {
     const { solver, order, acceleration, problem } = this.declaration;
     const extra = this.problem.variables

@@ -1,49 +1,16 @@
 /** What a model needs outside the solver: its constants, the linear algebra of its start, and its read-out. */
 
 export { argmaxRows, bestAssignment } from '../../core/numeric/clustering/assignment.js';
-export {
-  type NearestNeighborOptions,
-  nearestNeighborLabels,
-  type RidgeRegressionOptions,
-  ridgeRegression,
-} from '../../core/numeric/clustering/predictors.js';
-export {
-  markovClustering,
-  type SpectralClusteringOptions,
-  spectralClustering,
-} from '../../core/numeric/clustering/spectral.js';
+export * from '../../core/numeric/clustering/predictors.js';
+export * from '../../core/numeric/clustering/spectral.js';
 export { type HessianEnergyOptions, hessianEnergy } from '../../core/numeric/graphs/hessian.js';
-export {
-  classGraphs,
-  type LabelGraphs,
-  type MarginGraphsOptions,
-  marginGraphs,
-} from '../../core/numeric/graphs/label-graphs.js';
-export {
-  cosineSimilarity,
-  type GaussianKernelOptions,
-  gaussianKernel,
-  type PairwiseDistancesOptions,
-  pairwiseDistances,
-} from '../../core/numeric/graphs/pairwise.js';
+export * from '../../core/numeric/graphs/label-graphs.js';
+export * from '../../core/numeric/graphs/pairwise.js';
 export { type PropagationOptions, propagateConstraints } from '../../core/numeric/graphs/propagation.js';
 export { randomWalkKernel, transitionMatrix } from '../../core/numeric/graphs/random-walk.js';
 export { type LleWeightsOptions, lleWeights, reconstructionEnergy } from '../../core/numeric/graphs/reconstruction.js';
 export { type SplineMatrixOptions, splineMatrix } from '../../core/numeric/graphs/spline.js';
-export {
-  type ColumnKernelFeatures,
-  type ColumnKernelOptions,
-  columnKernelFeatures,
-} from '../../core/numeric/linalg/column-kernel.js';
-export {
-  type EigenOptions,
-  type EigenResult,
-  eigen,
-  eigenvectorMatch,
-  pseudoInverse,
-  type SvdOptions,
-  type SvdResult,
-  svd,
-} from '../../core/numeric/linalg/decompositions.js';
+export * from '../../core/numeric/linalg/column-kernel.js';
+export * from '../../core/numeric/linalg/decompositions.js';
 export { asMatrix, joinColumns, joinRows, selectRows } from '../../core/numeric/matrix/arrange.js';
 export { type ClassIndices, type LabelMatrixOptions, labelMatrix } from '../../core/numeric/matrix/labels.js';

@@ -9,7 +9,7 @@ import type { ModelDeclaration, ModelState, ReadOut } from './declaration.js';
 import { type InputKind, readInput } from './inputs.js';
 import type { Model } from './model.js';
 
-/** Refuses a model that would prepare, start or read out a rank's rows as if they were all the samples. */
+/** Refuses a model that would prepare, start or read out one process's rows as if they were all the samples. */
 export function checkShardable(
   { name, declaration, recipe, problem }: Model<never>,
   { along }: Shard,
@@ -34,7 +34,7 @@ export function checkShardable(
     );
 }
 
-/** `readInput` for a rank's samples, of which there may be none. */
+/** `readInput` for one process's samples, of which there may be none. */
 export function readOwnInput(
   model: string,
   kind: InputKind,
@@ -50,7 +50,7 @@ export function readOwnInput(
   return views.map((view, index) => align(`X${index + 1}`, view));
 }
 
-/** A model's read-out. On a rank without samples it is that of one blank sample, without its code. */
+/** A model's read-out. On a process without samples it is that of one blank sample, without its code. */
 export async function readOutOf(
   { readOut }: ModelDeclaration<never>,
   state: ModelState,
@@ -72,8 +72,8 @@ export async function readOutOf(
   return { codes: new DenseMatrix(0, codes.columns), components };
 }
 
-/** Clusters the codes of all ranks together, and gives the labels of this rank's. */
-export function labelsOnRanks<Label>(
+/** Clusters the codes of all processes together, and gives the labels of this one's. */
+export function labelsAcrossProcesses<Label>(
   codes: DenseMatrix,
   { along, communicator: { group } }: Shard,
   cluster: (codes: DenseMatrix) => Promise<Label[]>,

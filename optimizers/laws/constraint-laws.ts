@@ -12,7 +12,7 @@ import { DenseMatrix } from '../../core/numeric/matrix/dense.js';
 import type { Machine } from '../../core/runtime/machine.js';
 import { fixedMatrices } from '../fit/nearest.js';
 import { project } from '../solvers/projection.js';
-import { digits, firstBreach, type Laws, mix, neighborsOf, noiseLike, squaredDistance } from './sampling.js';
+import { digits, firstBreach, type Laws, mix, neighborsOf, gaussianLike, squaredDistance } from './sampling.js';
 
 const ROUNDING = 1e-9;
 
@@ -20,7 +20,7 @@ const ROUNDING = 1e-9;
 export function constraintLaws(variable: Variable, machine: Machine, random: Random): Laws {
   const fixed = fixedMatrices(machine, variable);
   const [rows, columns] = variable.dims.map((dimension) => machine.bindings.sizeOf(dimension));
-  const draw = (): DenseMatrix => noiseLike(new DenseMatrix(rows, columns), random);
+  const draw = (): DenseMatrix => gaussianLike(new DenseMatrix(rows, columns), random);
   const nearest = (point: DenseMatrix): DenseMatrix => projectOnHost(variable.constraints, point, fixed);
   const missOf = (point: DenseMatrix): number =>
     Math.max(...violationsOf(variable.constraints, point, fixed).map(([, miss]) => miss));
@@ -66,15 +66,12 @@ export function constraintLaws(variable: Variable, machine: Machine, random: Ran
             : a;
         if (own.data.some((value) => value < low - ROUNDING || value > high + ROUNDING))
           return `a projected cell lies outside the bounds [${low}, ${high}]`;
-        const midpoint = all('convex')
-          ? staysInside('the set is said to be convex, but a midpoint', mix(a, 0.5, mix(b, -1, a)))
+        const [midpoint, multiple] = [mix(a, 0.5, mix(b, -1, a)), mix(a, 2.5, a)];
+        const notConvex = all('convex')
+          ? staysInside('the set is said to be convex, but a midpoint', midpoint)
           : undefined;
-        return (
-          midpoint ??
-          (all('cone')
-            ? staysInside('the set is said to be a cone, but a multiple of one of its points', mix(a, 2.5, a))
-            : undefined)
-        );
+        if (notConvex || !all('cone')) return notConvex;
+        return staysInside('the set is said to be a cone, but a multiple of one of its points', multiple);
       }),
   };
 }

@@ -13,7 +13,7 @@ import { bind, toLeafMatrix, type Values } from '../../core/runtime/bind.js';
 import { evaluate } from '../../core/runtime/evaluate.js';
 import { withMachine } from '../../core/runtime/session.js';
 import { constraintLaws } from './constraint-laws.js';
-import { digits, type Laws, mix, noiseLike } from './sampling.js';
+import { digits, type Laws } from './sampling.js';
 import { termLaws } from './term-laws.js';
 
 /** The options of `checkAtom`. */
@@ -26,21 +26,21 @@ export interface CheckAtomOptions {
 /** What `checkAtom` tests: a term, an atom of one matrix, a constraint, or a variable with constraints. */
 export type Checked = Expression | Constraint | ((e: Expression) => Expression);
 
-function toSubject(checked: Checked): Expression {
+function toTested(checked: Checked): Expression {
   if (checked instanceof Constraint)
     return declareVariable(
       'V',
       checked.traits.fixes && checked.settings.length === 0 ? ['n', 'n'] : ['n', 'm'],
       checked,
     );
-  const subject = typeof checked === 'function' ? checked(declareVariable('V', ['n', 'm'])) : checked;
+  const tested = typeof checked === 'function' ? checked(declareVariable('V', ['n', 'm'])) : checked;
   const isConstrained =
-    subject instanceof Expression && subject.node.kind === 'variable' && subject.node.constraints.length > 0;
-  if (isConstrained || (subject instanceof Expression && isScalar(subject.node) && subject.node.variables.size > 0))
-    return subject;
+    tested instanceof Expression && tested.node.kind === 'variable' && tested.node.constraints.length > 0;
+  if (isConstrained || (tested instanceof Expression && isScalar(tested.node) && tested.node.variables.size > 0))
+    return tested;
   throw new PartwiseError(
     'value',
-    `checkAtom takes a scalar term of variables, such as myLoss(X.minus(W.matmul(H))), or a constraint, but got ${describeOperand(subject)}.`,
+    `checkAtom takes a scalar term of variables, such as myLoss(X.minus(W.matmul(H))), or a constraint, but got ${describeOperand(tested)}.`,
   );
 }
 
@@ -89,11 +89,11 @@ function completeValues(
  */
 export async function checkAtom(checked: Checked, options: CheckAtomOptions = {}): Promise<string[]> {
   checkOptions('checkAtom', options, ['values', 'seed']);
-  const subject = toSubject(checked);
+  const tested = toTested(checked);
   const random = createRandom(checkInteger('The seed', options.seed ?? 0, 0));
   const given = options.values ?? {};
-  const { values, sizes } = completeValues(subject, given, random);
-  const { node, leaves } = subject;
+  const { values, sizes } = completeValues(tested, given, random);
+  const { node, leaves } = tested;
   const points = new Map(
     leaves
       .filter((leaf) => leaf.kind === 'variable')
@@ -113,16 +113,7 @@ export async function checkAtom(checked: Checked, options: CheckAtomOptions = {}
     for (const variable of node.variables as Set<Variable>) {
       for (const [other, point] of points) machine.set(other, point);
       const point = points.get(variable) as DenseMatrix;
-      const near = (): DenseMatrix =>
-        mix(
-          point,
-          0.02,
-          new DenseMatrix(
-            point.rows,
-            point.columns,
-            noiseLike(point, random).data.map((value, cell) => value * point.data[cell]),
-          ),
-        );
+      const near = (): DenseMatrix => point.mapStored((value) => value + 0.02 * (random.normal() * value));
       const draw =
         given[variable.name] === undefined ? () => randomValue(variable, sizes, variable.nonnegative, random) : near;
       await run(
@@ -132,7 +123,7 @@ export async function checkAtom(checked: Checked, options: CheckAtomOptions = {}
     }
     const backends = async () => {
       const [exact, ...others] = (await Promise.all(
-        (['float64', 'wasm', 'cpu'] as const).map((backend) => evaluate(subject, values, { backend })),
+        (['float64', 'wasm', 'cpu'] as const).map((backend) => evaluate(tested, values, { backend })),
       )) as number[];
       return others.every((value) => Math.abs(value - exact) <= 1e-3 * Math.abs(exact))
         ? undefined
@@ -143,6 +134,6 @@ export async function checkAtom(checked: Checked, options: CheckAtomOptions = {}
   if (broken.length === 0) return [...passed];
   throw new PartwiseError(
     'law',
-    `${node.kind === 'variable' ? node.constraints.join(' and ') : subject} breaks these laws:\n${broken.join('\n')}`,
+    `${node.kind === 'variable' ? node.constraints.join(' and ') : tested} breaks these laws:\n${broken.join('\n')}`,
   );
 }

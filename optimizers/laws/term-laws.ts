@@ -22,15 +22,15 @@ import {
   digits,
   dot,
   firstBreach,
+  gaussianLike,
   type Laws,
   mix,
   neighborsOf,
-  noiseLike,
   squaredDistance,
 } from './sampling.js';
 
 /** A term on a machine, and a way to draw values of one of its variables. */
-export interface Subject {
+export interface TermUnderTest {
   readonly term: Node;
   readonly variable: Variable;
   readonly machine: Machine;
@@ -38,36 +38,36 @@ export interface Subject {
   draw(): DenseMatrix;
 }
 
-function valueAt({ machine, variable }: Subject, node: Node, point: DenseMatrix): number {
+function valueAt({ machine, variable }: TermUnderTest, node: Node, point: DenseMatrix): number {
   machine.set(variable, point);
   return machine.number(node);
 }
 
-/** Holds a claimed gradient against central differences along random directions. */
-function slopeBreach(subject: Subject, claim: () => DenseMatrix): Breach {
+/** Checks a claimed gradient against central differences along random directions. */
+function gradientBreach(tested: TermUnderTest, claim: () => DenseMatrix): Breach {
   return firstBreach(() => {
-    const point = subject.draw();
-    const [direction, step] = [noiseLike(point, subject.random), 1e-6 * largestMagnitude(point)];
-    const [behind, ahead] = [-step, step].map((by) => valueAt(subject, subject.term, mix(point, by, direction)));
-    subject.machine.set(subject.variable, point);
-    const slope = claim();
-    const [found, expected] = [dot(slope, direction), (ahead - behind) / (2 * step)];
+    const point = tested.draw();
+    const [direction, step] = [gaussianLike(point, tested.random), 1e-6 * largestMagnitude(point)];
+    const [behind, ahead] = [-step, step].map((by) => valueAt(tested, tested.term, mix(point, by, direction)));
+    tested.machine.set(tested.variable, point);
+    const claimed = claim();
+    const [found, expected] = [dot(claimed, direction), (ahead - behind) / (2 * step)];
     const tolerance =
-      1e-5 * Math.sqrt(dot(slope, slope) * dot(direction, direction)) + (1e-13 * Math.abs(ahead)) / step;
+      1e-5 * Math.sqrt(dot(claimed, claimed) * dot(direction, direction)) + (1e-13 * Math.abs(ahead)) / step;
     return Math.abs(found - expected) <= tolerance
       ? undefined
-      : `it gives the slope ${digits(found)} where finite differences give ${digits(expected)}`;
+      : `it gives the directional derivative ${digits(found)} where finite differences give ${digits(expected)}`;
   });
 }
 
-function splitBreach(subject: Subject): Breach {
-  const { term, variable, machine } = subject;
+function splitBreach(tested: TermUnderTest): Breach {
+  const { term, variable, machine } = tested;
   const { positive, negative } = splitGradient(
     dependentMonomials(reweight(term, variable, 'signed'), variable),
     variable,
   );
   let least = 0;
-  const breach = slopeBreach(subject, () => {
+  const breach = gradientBreach(tested, () => {
     const [plus, minus] = [positive, negative].map((side) => machine.matrix(side));
     least = Math.min(least, ...plus.data, ...minus.data);
     return mix(plus, -1, minus);
@@ -75,41 +75,41 @@ function splitBreach(subject: Subject): Breach {
   return breach ?? (least < 0 ? `one half has the entry ${digits(least)}` : undefined);
 }
 
-/** The change of the bound from where it touches must be at least that of the term. */
-function boundBreach(subject: Subject, bound: Node): Breach {
-  const anchor = state('anchor', 'laws', subject.variable.dims);
+/** A majorizer g of f at a satisfies f(x) − f(a) ≤ g(x) − g(a) for every x. */
+function boundBreach(tested: TermUnderTest, bound: Node): Breach {
+  const anchor = state('anchor', 'laws', tested.variable.dims);
   const anchored = rewriter((node) =>
-    node.kind === 'frozen' ? frozen(node.name, replace(node.args[0], subject.variable, anchor)) : undefined,
+    node.kind === 'frozen' ? frozen(node.name, replace(node.args[0], tested.variable, anchor)) : undefined,
   )(bound);
   return firstBreach((trial) => {
-    const at = subject.draw();
-    const other = mix(at, 0.3 ** Math.floor(trial / 4), mix(subject.draw(), -1, at));
-    subject.machine.set(anchor, at);
-    const [rise, allowed] = [subject.term, anchored].map(
-      (node) => valueAt(subject, node, other) - valueAt(subject, node, at),
+    const at = tested.draw();
+    const other = mix(at, 0.3 ** Math.floor(trial / 4), mix(tested.draw(), -1, at));
+    tested.machine.set(anchor, at);
+    const [rise, allowed] = [tested.term, anchored].map(
+      (node) => valueAt(tested, node, other) - valueAt(tested, node, at),
     );
-    return rise <= allowed + 1e-10 * Math.abs(valueAt(subject, subject.term, at))
+    return rise <= allowed + 1e-10 * Math.abs(valueAt(tested, tested.term, at))
       ? undefined
       : `the term changes by ${digits(rise)} where its bound changes by ${digits(allowed)}`;
   }, 20);
 }
 
 /** No point near the prox may do better on step · g(x) + ½‖x − v‖². Steps other than 1 find a forgotten weight. */
-function proxBreach({ term, variable, machine, random }: Subject): Breach {
+function proxBreach({ term, variable, machine, random }: TermUnderTest): Breach {
   const { nonsmooth } = separateNonsmooth(term, (node) => depends(node, variable));
   return firstBreach((trial) => {
-    const kink = nonsmooth[trial % nonsmooth.length];
+    const nonsmoothTerm = nonsmooth[trial % nonsmooth.length];
     const [slot, step] = [
-      freeVariable('prox argument', kink.argument.dims),
+      freeVariable('prox argument', nonsmoothTerm.argument.dims),
       [0.05, 0.4, 1.7][Math.floor(trial / nonsmooth.length)],
     ];
-    const given = noiseLike(machine.matrix(kink.argument), random);
+    const given = gaussianLike(machine.matrix(nonsmoothTerm.argument), random);
     const cost = (point: DenseMatrix): number => {
       machine.set(slot, point);
-      return step * machine.number(kink.value(slot)) + squaredDistance(point, given) / 2;
+      return step * machine.number(nonsmoothTerm.value(slot)) + squaredDistance(point, given) / 2;
     };
     machine.set(slot, given);
-    const claimed = machine.matrix(kink.prox(slot, constant(step)));
+    const claimed = machine.matrix(nonsmoothTerm.prox(slot, constant(step)));
     const least = cost(claimed);
     const better = [...neighborsOf(claimed, given, random)]
       .map(cost)
@@ -120,9 +120,9 @@ function proxBreach({ term, variable, machine, random }: Subject): Breach {
   }, 3 * nonsmooth.length);
 }
 
-/** Holds an atom to the sign, smoothness and curvature that it claims, along lines through its first argument. */
-function claimBreach(subject: Subject, atom: Node & { kind: 'atom' }): Breach {
-  const { machine, variable } = subject;
+/** Checks the sign and the curvature that an atom claims, along lines through its first argument. */
+function claimBreach(tested: TermUnderTest, atom: Node & { kind: 'atom' }): Breach {
+  const { machine, variable } = tested;
   const { nonnegative, curvature, name } = atom.rules;
   const slot = freeVariable('atom argument', atom.args[0].dims);
   const probed = atom.rules.body(atom.args.with(0, slot));
@@ -131,24 +131,24 @@ function claimBreach(subject: Subject, atom: Node & { kind: 'atom' }): Breach {
     return machine.number(probed);
   };
   return firstBreach(() => {
-    const [a, b] = [subject.draw(), subject.draw()].map((point) => {
+    const [a, b] = [tested.draw(), tested.draw()].map((point) => {
       machine.set(variable, point);
       return machine.matrix(atom.args[0]);
     });
     const value = machine.number(atom);
     if (nonnegative && value < -1e-12) return `${name} is said to be nonnegative, but is ${digits(value)}`;
-    const bend = (at(a) + at(b)) / 2 - at(mix(a, 0.5, mix(b, -1, a)));
-    const isWrong = curvature && (curvature === 'convex' ? -bend : bend) > 1e-10 * Math.abs(at(a));
+    const jensenGap = (at(a) + at(b)) / 2 - at(mix(a, 0.5, mix(b, -1, a)));
+    const isWrong = curvature && (curvature === 'convex' ? -jensenGap : jensenGap) > 1e-10 * Math.abs(at(a));
     return isWrong
-      ? `${name} is said to be ${curvature}, but a midpoint lies on the wrong side of its chord by ${digits(Math.abs(bend))}`
+      ? `${name} is said to be ${curvature}, but a midpoint lies on the wrong side of its chord by ${digits(Math.abs(jensenGap))}`
       : undefined;
   }, 12);
 }
 
-export function termLaws(subject: Subject): Laws {
-  const { term, variable, machine } = subject;
+export function termLaws(tested: TermUnderTest): Laws {
+  const { term, variable, machine } = tested;
   const atoms = descendants([term]).flatMap((node) => (node.kind === 'atom' && depends(node, variable) ? [node] : []));
-  const hasSlope = atoms.every(
+  const hasGradient = atoms.every(
     ({ rules, args }) =>
       !rules.numeric || args.every((arg, index) => !depends(arg, variable) || rules.gradient?.(args, index)),
   );
@@ -157,25 +157,25 @@ export function termLaws(subject: Subject): Laws {
   return {
     value: () =>
       firstBreach(() =>
-        Number.isFinite(valueAt(subject, term, subject.draw()))
+        Number.isFinite(valueAt(tested, term, tested.draw()))
           ? undefined
           : 'it is not finite at a random point; give values inside its domain',
       ),
-    gradient: hasSlope
-      ? () => slopeBreach(subject, () => machine.matrix(gradient(reweight(term, variable, 'steep'), variable)))
+    gradient: hasGradient
+      ? () => gradientBreach(tested, () => machine.matrix(gradient(reweight(term, variable, 'steep'), variable)))
       : undefined,
     split:
-      hasSlope && variable.nonnegative && !isNonsmooth(term, variable, () => true)
-        ? () => splitBreach(subject)
+      hasGradient && variable.nonnegative && !isNonsmooth(term, variable, () => true)
+        ? () => splitBreach(tested)
         : undefined,
     prox:
       separateNonsmooth(term, (node) => depends(node, variable)).nonsmooth.length > 0
-        ? () => proxBreach(subject)
+        ? () => proxBreach(tested)
         : undefined,
-    majorizer: bound === inlineAtoms(term) ? undefined : () => boundBreach(subject, bound),
+    majorizer: bound === inlineAtoms(term) ? undefined : () => boundBreach(tested, bound),
     claims:
       claimants.length > 0
-        ? () => firstBreach((index) => claimBreach(subject, claimants[index]), claimants.length)
+        ? () => firstBreach((index) => claimBreach(tested, claimants[index]), claimants.length)
         : undefined,
   };
 }

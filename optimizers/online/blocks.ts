@@ -10,13 +10,13 @@ export type Blocks<Block> = AsyncIterable<Block> | Iterable<Block> | (() => Asyn
 /** Some rows of each streamed matrix, by name. Whatever the problem's orientation is, the stream's entries are rows here. */
 export type Rows = Readonly<Record<string, Matrix>>;
 
-export interface BlockReader {
+export interface RowBlockReader {
   toRows(block: unknown): Rows;
   /** The matrices, in groups that have one dimension as their columns. By default each has its own. */
   readonly sharing?: readonly (readonly string[])[];
 }
 
-export interface Block {
+export interface RowBlock {
   readonly rows: Rows;
   readonly index: number;
   /** The position of its first row in the stream, and that after its last. */
@@ -28,7 +28,7 @@ export const countOf = (rows: Rows): number => Object.values(rows)[0].rows;
 
 /** Says which block a fault was found in. */
 export async function within<Result>(
-  { index, start }: Pick<Block, 'index' | 'start'>,
+  { index, start }: Pick<RowBlock, 'index' | 'start'>,
   work: () => Result | Promise<Result>,
 ): Promise<Result> {
   try {
@@ -41,12 +41,15 @@ export async function within<Result>(
 }
 
 /** The columns of the first block, which all others must have too. */
-type Heading = Record<string, Pick<Matrix, 'columns' | 'columnNames'>>;
+export type Heading = Record<string, Pick<Matrix, 'columns' | 'columnNames'>>;
+
+export const headingOf = (rows: Rows): Heading =>
+  Object.fromEntries(Object.entries(rows).map(([name, { columns, columnNames }]) => [name, { columns, columnNames }]));
 
 function conform(rows: Rows, heading: Heading, sharing: readonly (readonly string[])[]): Rows {
   const [found, wanted] = [rows, heading].map((record) => Object.keys(record).sort().join(', '));
   if (found !== wanted)
-    throw new PartwiseError('name', `It holds ${found}, but the first block held ${wanted}. Give the same in each.`);
+    throw new PartwiseError('name', `It holds ${found}, but the first block had ${wanted}. Give the same in each.`);
   const conformed = Object.entries(rows).map(([name, matrix]) => {
     const { columns } = heading[name];
     if (matrix.rows !== countOf(rows)) {
@@ -78,12 +81,12 @@ export class Stream {
 
   constructor(
     private readonly source: Blocks<unknown>,
-    private readonly reader: BlockReader,
+    private readonly reader: RowBlockReader,
   ) {
     this.repeats = typeof source === 'function' || Array.isArray(source);
   }
 
-  async *read(): AsyncGenerator<Block, void> {
+  async *read(): AsyncGenerator<RowBlock, void> {
     const source = typeof this.source === 'function' ? await this.source() : this.source;
     if (!isIterable(source)) {
       const forms = 'an array or an async iterable of matrices, or a function that returns one';
@@ -106,9 +109,7 @@ export class Stream {
   }
 
   private checked(rows: Rows): Rows {
-    this.heading ??= Object.fromEntries(
-      Object.entries(rows).map(([name, { columns, columnNames }]) => [name, { columns, columnNames }]),
-    );
+    this.heading ??= headingOf(rows);
     return conform(rows, this.heading, this.reader.sharing ?? Object.keys(rows).map((name) => [name]));
   }
 }

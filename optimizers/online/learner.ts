@@ -16,11 +16,11 @@ import type { FitOptions } from '../fit/options.js';
 import { Plan } from '../fit/plan.js';
 import { type Factors, measureTerms, measureViolations, readFactors, sumOf } from '../fit/results.js';
 import { bindData } from '../fit/screen.js';
+import type { Beginning } from './adapter.js';
 import type { Rows } from './blocks.js';
 import { type Bound, boundsOf } from './bounds.js';
 import { blockProblem, dataLeaves, problemOf } from './division.js';
 import { lifted } from './lift.js';
-import type { Beginning } from './subject.js';
 
 /** The statistics of some rows, in the order of the bounds. */
 export type Summary = readonly DenseMatrix[];

@@ -1,6 +1,6 @@
 import { entryBounds, fixedCellsOf } from '../../core/compiler/language/constraint.js';
 import type { Variable } from '../../core/compiler/language/node.js';
-import { DenseMatrix } from '../../core/numeric/matrix/dense.js';
+import type { DenseMatrix } from '../../core/numeric/matrix/dense.js';
 import { divideBySums } from '../solvers/projection.js';
 
 /** A cell is raised to this share of the mean of its line across the shorter side, and of the mean of all cells. */
@@ -20,12 +20,10 @@ export function lifted(variable: Variable, matrix: DenseMatrix): DenseMatrix {
   const least = (OF_ALL * totals(matrix, () => 0)[0]) / data.length;
   const keepsZeros = fixedCellsOf(variable).length > 0;
   const [, high] = entryBounds(variable.constraints);
-  const raised = new DenseMatrix(rows, columns, data.slice(), matrix);
-  for (let cell = 0; cell < data.length; cell++) {
-    if (keepsZeros && data[cell] === 0) continue;
-    const floor = Math.max((OF_LINE * lines[lineOf(cell)]) / Math.min(rows, columns), least);
-    raised.data[cell] = Math.min(Math.max(data[cell], floor), high);
-  }
+  const raised = matrix.mapStored((value, i, j) => {
+    const floor = Math.max((OF_LINE * lines[rows < columns ? j : i]) / Math.min(rows, columns), least);
+    return keepsZeros && value === 0 ? value : Math.min(Math.max(value, floor), high);
+  });
   divideBySums(variable, raised);
   return raised;
 }

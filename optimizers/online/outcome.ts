@@ -2,12 +2,12 @@ import type { HistoryEntry } from '../fit/fit.js';
 import { Fit } from '../fit/fit.js';
 import { sumOf } from '../fit/results.js';
 import { deadComponentWarnings } from '../fit/warnings.js';
-import type { Begun } from './beginning.js';
 import { addShares, type Learner } from './learner.js';
-import type { Ending, Tally } from './passes.js';
+import type { PassResult, Tally } from './passes.js';
+import type { WarmStart } from './warm-start.js';
 
 /** The terms for all rows that were read, from those of the sample. */
-async function estimate({ sample, all }: Begun, learner: Learner): Promise<Pick<Fit, 'terms' | 'warnings'>> {
+async function estimate({ sample, all }: WarmStart, learner: Learner): Promise<Pick<Fit, 'terms' | 'warnings'>> {
   const { shares, rest } = await learner.read(sample.rows(), 'learning', false);
   const scaled = Object.entries(shares).map(([name, share]) => [name, (share * sample.seen) / sample.count]);
   const seen = `The objective is estimated from ${sample.count} of the ${sample.seen} rows`;
@@ -22,26 +22,34 @@ async function estimate({ sample, all }: Begun, learner: Learner): Promise<Pick<
 
 /** The fit of a whole stream: its terms, the shared variables, and the other variables of its last block. */
 export async function outcomeOf(
-  begun: Begun,
+  warmStart: WarmStart,
   learner: Learner,
-  { tally, stopReason }: Ending,
+  { tally, stopReason }: PassResult,
   passes: readonly HistoryEntry[],
   aboutData: readonly string[],
 ): Promise<Fit> {
-  const { plan, division, present, fit: first } = begun.beginning;
+  const { plan, division, present, fit: first } = warmStart.beginning;
   const { block, reading } = tally.last as NonNullable<Tally['last']>;
-  const isExact = !begun.all && stopReason !== 'aborted';
+  const isExact = !warmStart.all && stopReason !== 'aborted';
   if (!isExact) learner.lift();
   const { fit } = isExact ? reading : await learner.read(block.rows, 'learning', false);
-  const { terms, warnings: doubts } = isExact ? { terms: tally.terms, warnings: [] } : await estimate(begun, learner);
+  const { terms, warnings: estimateWarnings } = isExact
+    ? { terms: tally.terms, warnings: [] }
+    : await estimate(warmStart, learner);
   const objective = sumOf(terms);
-  const iterations = begun.all ? Number(stopReason !== 'aborted') : Math.max(0, passes.length - 1);
+  const iterations = warmStart.all ? Number(stopReason !== 'aborted') : Math.max(0, passes.length - 1);
   const history = [...passes.slice(0, iterations), { iteration: iterations, objective }];
   const shared = { ranks: plan.schedule.ranks, problem: { variables: [...division.sharedVariables] } };
-  // What the sample lacks, other rows may hold.
+  // The sample's warnings of dead components and unobserved lines need not apply to all rows.
   const lasting = first.warnings.filter((warning) => !/^Component|has nothing observed in/.test(warning));
   const warnings = [
-    ...new Set([...lasting, ...aboutData, ...fit.warnings, ...deadComponentWarnings(shared, fit.factors), ...doubts]),
+    ...new Set([
+      ...lasting,
+      ...aboutData,
+      ...fit.warnings,
+      ...deadComponentWarnings(shared, fit.factors),
+      ...estimateWarnings,
+    ]),
   ];
   const whole = { terms, objective, history, iterations, stopReason, warnings };
   return present(new Fit({ ...fit, ...whole, plan, bindings: fit.bindings }), block.rows);

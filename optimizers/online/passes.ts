@@ -1,7 +1,7 @@
 import { DenseMatrix } from '../../core/numeric/matrix/dense.js';
 import type { Fit, StopReason } from '../fit/fit.js';
 import { sumOf } from '../fit/results.js';
-import { type Block, type Stream, within } from './blocks.js';
+import { type RowBlock, type Stream, within } from './blocks.js';
 import { addShares, type Learner, type Reading, type Summary } from './learner.js';
 
 /** The rows of a stream that repeats are summarized in this many stretches. */
@@ -22,9 +22,9 @@ export function combined(...parts: readonly (readonly [Summary, number])[]): Sum
 /** What a pass has found so far: the terms of its rows, and its last block. */
 export class Tally {
   private shares: Reading['shares'] = {};
-  last: { readonly block: Block; readonly reading: Reading } | undefined;
+  last: { readonly block: RowBlock; readonly reading: Reading } | undefined;
 
-  note(block: Block, reading: Reading): void {
+  note(block: RowBlock, reading: Reading): void {
     this.shares = addShares(this.shares, reading.shares);
     this.last = { block, reading };
   }
@@ -38,26 +38,26 @@ export class Tally {
   }
 }
 
-export interface Course {
+export interface PassContext {
   readonly learner: Learner;
   readonly signal?: AbortSignal;
-  /** Hands out the fit of a block. */
-  deliver(fit: Fit, block: Block): Promise<void>;
+  /** Passes the fit of a block to the user. */
+  deliver(fit: Fit, block: RowBlock): Promise<void>;
   /** Records the objective of a pass. */
   report(objective: number): void;
 }
 
-export interface Ending {
+export interface PassResult {
   readonly tally: Tally;
   readonly stopReason: StopReason;
 }
 
 /** Reads blocks until they end or the fit is aborted, which it is after one block at the earliest. */
 export async function pass(
-  blocks: AsyncIterable<Block>,
+  blocks: AsyncIterable<RowBlock>,
   signal: AbortSignal | undefined,
-  read: (block: Block) => Promise<Reading>,
-  use: (reading: Reading, block: Block) => Promise<void>,
+  read: (block: RowBlock) => Promise<Reading>,
+  use: (reading: Reading, block: RowBlock) => Promise<void>,
 ): Promise<Tally> {
   const tally = new Tally();
   for await (const block of blocks) {
@@ -76,8 +76,8 @@ export async function pass(
 export async function learnInPasses(
   stream: Stream,
   { maxIterations, tolerance }: { readonly maxIterations: number; readonly tolerance: number },
-  { learner, signal, deliver, report }: Course,
-): Promise<Ending> {
+  { learner, signal, deliver, report }: PassContext,
+): Promise<PassResult> {
   const length = stream.length as number;
   const stretchOf = (row: number): number => Math.floor((row * STRETCHES) / length);
   const summaries = new Map<number, Summary>();

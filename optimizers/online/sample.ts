@@ -2,7 +2,8 @@ import { createRandom, type Random, streams } from '../../core/base/random.js';
 import { DenseMatrix } from '../../core/numeric/matrix/dense.js';
 import { type Matrix, storedValues } from '../../core/numeric/matrix/matrix.js';
 import { SparseMatrix } from '../../core/numeric/matrix/sparse.js';
-import { type Block, countOf, type Rows } from './blocks.js';
+import { concatenate } from '../../core/numeric/matrix/take-rows.js';
+import { countOf, type Heading, headingOf, type RowBlock, type Rows } from './blocks.js';
 
 /** By default a sample has this many rows, or as many as hold this many values, but no fewer than the first block. */
 const [ROWS, VALUES] = [2000, 4e6];
@@ -20,12 +21,11 @@ function lineOf(matrix: Matrix, i: number): Line {
 }
 
 /** Among sparse rows a dense one stores every cell, so that its zeros stay observed. */
-function stack(lines: readonly Line[], { columns, columnNames }: Pick<Matrix, 'columns' | 'columnNames'>): Matrix {
+function stack(lines: readonly Line[], { columns, columnNames }: Heading[string]): Matrix {
   const rows = lines.length;
   const rowStarts = new Int32Array(rows + 1);
   for (const [i, line] of lines.entries()) rowStarts[i + 1] = rowStarts[i] + line.values.length;
-  const values = new Float64Array(rowStarts[rows]);
-  for (const [i, line] of lines.entries()) values.set(line.values, rowStarts[i]);
+  const values = concatenate(lines.map((line) => line.values));
   if (lines.every((line) => !line.columns)) return new DenseMatrix(rows, columns, values, { columnNames });
   const [columnIndices, all] = [new Int32Array(values.length), Int32Array.from({ length: columns }, (_, j) => j)];
   for (const [i, line] of lines.entries()) columnIndices.set(line.columns ?? all, rowStarts[i]);
@@ -43,7 +43,7 @@ export class Sample {
   seen = 0;
   private readonly kept: Line[][] = [];
   private readonly random: Random;
-  private headings: [string, Pick<Matrix, 'columns' | 'columnNames'>][] = [];
+  private headings: [string, Heading[string]][] = [];
 
   constructor(
     private size: number | undefined,
@@ -61,12 +61,11 @@ export class Sample {
   }
 
   /** A block that it has seen before is passed over. */
-  offer({ rows, start, end }: Block): void {
+  offer({ rows, start, end }: RowBlock): void {
     if (end <= this.seen) return;
     this.seen = end;
     this.size ??= defaultSize(rows);
-    if (start === 0)
-      this.headings = Object.entries(rows).map(([name, { columns, columnNames }]) => [name, { columns, columnNames }]);
+    if (start === 0) this.headings = Object.entries(headingOf(rows));
     for (let row = start; row < end; row++) {
       const place = row < this.size ? row : this.random.index(row + 1);
       if (place < this.size) this.kept[place] = this.headings.map(([name]) => lineOf(rows[name], row - start));

@@ -14,14 +14,14 @@ A <- if (file.exists(file.path(folder, "rowStarts"))) {
 } else matrix(read("X"), columns, rows)
 # project() takes only sparse matrices under R 4.
 sparse <- as(A, "CsparseMatrix")
-turned <- t(sparse)
+transposed <- t(sparse)
 squares <- sum(A^2)
 w <- matrix(read("H"), columns)
 
 setRcppMLthreads(2)
 for (iterations in 1:200) {
   h <- project(sparse, w = w)
-  w <- t(project(turned, w = t(h)))
+  w <- t(project(transposed, w = t(h)))
   error <- sqrt(squares - 2 * sum(w * as.matrix(A %*% t(h))) + sum(crossprod(w) * tcrossprod(h)))
   if (error <= target) break
 }

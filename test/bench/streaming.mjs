@@ -43,8 +43,8 @@ async function memory(repeats) {
     live = Math.max(live, heapUsed + external);
   };
   await fitStream(nmf({ rank: 30 }), () => blocksOf(counts, repeats), { ...quiet, maxIterations: 1, onBlock });
-  const [held, peak] = [live, peakMemory()].map((bytes) => Math.round(bytes / 1e6));
-  console.log(`${repeats * counts.rows} rows: ${held} MB held, ${peak} MB resident at the peak`);
+  const [liveMegabytes, peak] = [live, peakMemory()].map((bytes) => Math.round(bytes / 1e6));
+  console.log(`${repeats * counts.rows} rows: ${liveMegabytes} MB live, ${peak} MB resident at the peak`);
 }
 
 if (copies) await memory(Number(copies));

@@ -14,23 +14,23 @@ export const sets = {
   yale: { file: 'yale_32x32.mat', variable: 'X' },
   yaleb: { file: 'yaleb_32x32.mat', variable: 'fea' },
   umist: { file: 'umist_32x32.mat', variable: 'X' },
-  'umist-small': { file: 'umist_28x23.mat', variable: 'X', turned: true },
-  jaffe: { file: 'jaffe.mat', variable: 'AllSet.X', turned: true },
+  'umist-small': { file: 'umist_28x23.mat', variable: 'X', transposed: true },
+  jaffe: { file: 'jaffe.mat', variable: 'AllSet.X', transposed: true },
   pix: { file: 'pixraw10p.mat', variable: 'X' },
   'warp-ar': { file: 'warpar10p.mat', variable: 'X' },
-  ar: { file: 'ar_55x40.mat', variable: 'DAT', turned: true },
-  'ar-scarves': { file: 'ar_scarves_55x40.mat', variable: 'DAT', turned: true },
+  ar: { file: 'ar_55x40.mat', variable: 'DAT', transposed: true },
+  'ar-scarves': { file: 'ar_scarves_55x40.mat', variable: 'DAT', transposed: true },
   usps: { file: 'usps_9298.h5', variable: 'train/data' },
-  'usps-large': { file: 'usps_11000.mat', variable: 'DAT', turned: true },
+  'usps-large': { file: 'usps_11000.mat', variable: 'DAT', transposed: true },
   mnist: { file: 'mnist_5k.csv.gz', columns: [0, 784] },
   fashion: { file: 'fashion_mnist_1k.csv', columns: [1, 785] },
   semeion: { file: 'semeion.data', columns: [0, 256] },
   reuters: { file: 'reuters21578.mat', variable: 'fea' },
-  'mv-3sources': { file: 'mv_3sources.mat', variable: 'data{1}', turned: true },
-  'mv-bbcsport': { file: 'mv_bbcsport.mat', variable: 'data{1}', turned: true },
+  'mv-3sources': { file: 'mv_3sources.mat', variable: 'data{1}', transposed: true },
+  'mv-bbcsport': { file: 'mv_bbcsport.mat', variable: 'data{1}', transposed: true },
   'mv-handwritten': { file: 'mv_handwritten.mat', variable: 'X{1}' },
   'mv-webkb': { file: 'mv_webkb_1051.mat', variable: 'X{1}' },
-  'mv-webkb-small': { file: 'mv_webkb_203.mat', variable: 'data{1}', turned: true },
+  'mv-webkb-small': { file: 'mv_webkb_203.mat', variable: 'data{1}', transposed: true },
   'mv-reuters': { file: 'mv_reuters_1200.mat', variable: 'X{1}' },
   'mv-orl': { file: 'mv_orl.mat', variable: 'X{1}' },
 };
@@ -62,7 +62,7 @@ export function dataPath(folder, { file }) {
 
 export async function load(folder, set) {
   const X = await readMatrix(dataPath(folder, set), { variable: set.variable });
-  if (!set.columns) return set.turned ? X.transpose() : X;
+  if (!set.columns) return set.transposed ? X.transpose() : X;
   const [first, end] = set.columns;
   return DenseMatrix.from(X.rows, end - first, (i, j) => X.data[i * X.columns + first + j]);
 }

@@ -65,18 +65,18 @@ export function generator(seed) {
     );
   const named = (name) => ({ e: leaves[name], f: (values) => values[name] });
   const product = (a, b) => binary(a, b, (x, y) => x.matmul(y), twin.matmul);
-  const turned = (a) => unary(a, (x) => x.T, twin.transpose);
+  const transposed = (a) => unary(a, (x) => x.T, twin.transpose);
   const filled = (rows, columns) => ({
     e: p.ones([rows, columns]),
     f: () => twin.build(sizes[rows], sizes[columns], () => 1),
   });
 
   function leaf(rows, columns, sign) {
-    const all = [...positiveLeaves, ...otherLeaves[sign]].flatMap((name) => [named(name), turned(named(name))]);
+    const all = [...positiveLeaves, ...otherLeaves[sign]].flatMap((name) => [named(name), transposed(named(name))]);
     const fitting = all.filter(({ e }) => e.dims[0] === rows && e.dims[1] === columns);
     if (fitting.length > 0) return pick(fitting);
     if (rows === '1' || columns === '1')
-      return rows === '1' ? product(filled('1', 'k'), leaf('k', columns, sign)) : turned(leaf(columns, rows, sign));
+      return rows === '1' ? product(filled('1', 'k'), leaf('k', columns, sign)) : transposed(leaf(columns, rows, sign));
     return product(leaf(rows, 'k', sign), leaf('k', columns, sign));
   }
 
@@ -88,7 +88,7 @@ export function generator(seed) {
       chain,
       chain,
       chain,
-      () => turned(next(columns, rows)),
+      () => transposed(next(columns, rows)),
       () => paired(next(), next(), 'plus', (x, y) => x + y),
       () =>
         paired(

@@ -37,7 +37,7 @@ const [QUOTE, BACKSLASH, COMMA] = [0x22, 0x5c, 0x2c];
 /** Brackets and braces differ in one bit. */
 const [OPENING, CLOSING, BRACE_BIT] = [0x7b, 0x7d, 0x20];
 
-/** Holds JSON to the limits before it is parsed. */
+/** Checks JSON against the limits before it is parsed. */
 function checkHeader(json: Uint8Array): void {
   checkCount(json.length, LONGEST_HEADER, 'bytes in the header');
   let [depth, containers, values] = [0, 0, 0];
@@ -64,11 +64,11 @@ export async function encodeArchive(format: Format, given: Record<string, unknow
   const members = [['header', { shape: [header.length], data: header }] as const, ...arrays];
   checkCount(members.length, MOST_ARRAYS, 'arrays');
   // A member's path stands twice in the archive, with up to three bytes for a letter.
-  const sizes = members.map(([key, { data }]) => (data as ArrayBufferView).byteLength + 6 * key.length + 256);
-  checkLimit(
-    'bytes',
-    sizes.reduce((total, size) => total + size),
+  const bytes = members.reduce(
+    (sum, [key, { data }]) => sum + (data as Uint8Array).byteLength + 6 * key.length + 256,
+    0,
   );
+  checkLimit('bytes', bytes);
   return (await encodeNpz(Object.fromEntries(members))) as Uint8Array<ArrayBuffer>;
 }
 

@@ -4,7 +4,7 @@ import type { Matrix } from '../../numeric/matrix/matrix.js';
 import { SparseMatrix } from '../../numeric/matrix/sparse.js';
 import { damaged } from '../common/limits.js';
 
-/** Holds a part of a file to the type that its format gives it. `place` names the part in the refusal. */
+/** Checks a part of a file against the type that its format gives it. `place` names the part in the refusal. */
 export type Shape<Value> = (value: unknown, place: string) => Value;
 
 export const shape =

@@ -2,7 +2,7 @@ import { take, unsignedAt } from '../common/bytes.js';
 import { damaged } from '../common/limits.js';
 import { decodeNumbers, type NumberType } from './arrays.js';
 
-/** A tagged piece of a MAT v5 file. */
+/** A tagged data element of a MAT v5 file. */
 export interface Element {
   readonly type: number;
   readonly bytes: Uint8Array;
@@ -27,14 +27,12 @@ const numberTypes: Record<number, NumberType | undefined> = {
 
 /** Reads elements one after another. */
 export class ElementReader {
-  readonly littleEndian: boolean;
-  private readonly bytes: Uint8Array;
   private position = 0;
 
-  constructor(bytes: Uint8Array, littleEndian: boolean) {
-    this.bytes = bytes;
-    this.littleEndian = littleEndian;
-  }
+  constructor(
+    private readonly bytes: Uint8Array,
+    readonly littleEndian: boolean,
+  ) {}
 
   get remaining(): number {
     return this.bytes.length - this.position;

@@ -64,7 +64,7 @@ export async function inflateStart(packed: Uint8Array): Promise<Uint8Array> {
 /** Gzip is unpacked on trust up to this many bytes, or this many times its own length. */
 const trusted = { bytes: 2 ** 28, ratio: 32 };
 
-/** The unpacked length of gzip data, for which no more than one chunk is held. */
+/** The unpacked length of gzip data, for which no more than one chunk is in memory. */
 async function measure(packed: Uint8Array): Promise<number> {
   const zlib = await nodeModule('zlib');
   let length = 0;
@@ -81,7 +81,7 @@ async function measure(packed: Uint8Array): Promise<number> {
 export async function gunzipIfPacked(bytes: Uint8Array): Promise<Uint8Array> {
   if (bytes[0] !== 0x1f || bytes[1] !== 0x8b) return bytes;
   if (bytes.length < 18) throw damaged('its gzip header is incomplete');
-  // The trailer has the size of the last member only, and noise if the file is cut: it is no more than a hint.
+  // The trailer has the size of the last member only, and arbitrary bytes if the file is cut: it is no more than a hint.
   const hint = new DataView(bytes.buffer, bytes.byteOffset).getUint32(bytes.length - 4, true);
   const likely = Math.min(Math.max(hint, bytes.length), trusted.ratio * bytes.length, 2 ** 30);
   const most = Math.min(Math.max(trusted.bytes, trusted.ratio * bytes.length), 2 ** 30);

@@ -17,11 +17,9 @@ export function adjacency(
 ): SparseMatrix {
   const [i, j] = directed ? [sources, targets] : [sources.concat(targets), targets.concat(sources)];
   const pattern = SparseMatrix.fromTriplets(names.length, names.length, i, j, new Uint8Array(i.length));
-  let stored = 0;
-  const places = pattern.mapStored(() => stored++);
-  const seen = new Uint8Array(stored);
+  const seen = new Uint8Array(pattern.values.length);
   for (let edge = 0; edge < i.length; edge++) {
-    const place = places.get(i[edge], j[edge]);
+    const place = pattern.entryAt(i[edge], j[edge]);
     const weight = weights[edge % weights.length];
     if (seen[place] && pattern.values[place] !== weight) {
       const ends = `${describeValue(names[i[edge]])} and ${describeValue(names[j[edge]])}`;

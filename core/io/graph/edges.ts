@@ -117,10 +117,8 @@ export function readEdges(bytes: Uint8Array, options: ReadOptions): SparseMatrix
     }
     edges.sources.push(nodeOf(cells[source]));
     edges.targets.push(nodeOf(cells[target]));
-    checkLimit(
-      'edges',
-      edges.weights.push(weight === undefined ? 1 : readWeight(scanner, row, cells[weight], decimal)),
-    );
+    edges.weights.push(weight === undefined ? 1 : readWeight(scanner, row, cells[weight], decimal));
+    checkLimit('edges', edges.weights.length);
     checkLimit('nodes', nodes.size);
   }
   if (nodes.size === 0)

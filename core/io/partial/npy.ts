@@ -9,9 +9,9 @@ export function npyRows(file: Slices, head: Uint8Array): RowReader | undefined {
   if ('kind' in header || !isNumberType(header.type) || header.shape.length === 0) return undefined;
   const { type, shape, order, littleEndian, bodyStart } = header;
   const [rows, columns, size] = [shape[0], countCells(shape.slice(1)), sizeOf(type)];
-  const [claimed, held] = [rows * columns * size, file.size - bodyStart];
-  if (claimed > held) throw damaged(`a header claims ${claimed} bytes where ${held} remain`);
-  if (claimed < held) return undefined;
+  const [claimed, available] = [rows * columns * size, file.size - bodyStart];
+  if (claimed > available) throw damaged(`a header claims ${claimed} bytes where ${available} remain`);
+  if (claimed < available) return undefined;
 
   /** In column-major order each column holds a run of the wanted rows. Short columns are read several at a time. */
   async function gather(start: number, part: number): Promise<Uint8Array> {

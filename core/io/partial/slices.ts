@@ -91,16 +91,13 @@ export async function inChunk<Result>(file: Slices, start: number, work: () => R
   try {
     return work();
   } catch (error) {
-    throw await renumbered(error, file, start);
+    if (!(error instanceof PartwiseError) || start === 0) throw error;
+    let above = 0;
+    for (let position = 0; position < start; position += CHUNK_BYTES) {
+      const length = Math.min(CHUNK_BYTES, start - position);
+      above += new Scanner(await file.read(position, length + 1), ' ').lineAt(length) - 1;
+    }
+    const message = error.message.replace(/^line (\d+)/, (_, line) => `line ${Number(line) + above}`);
+    throw new PartwiseError(error.code, message, { cause: error.cause });
   }
-}
-
-async function renumbered(error: unknown, file: Slices, start: number): Promise<unknown> {
-  if (!(error instanceof LineError) || start === 0) return error;
-  let above = 0;
-  for (let position = 0; position < start; position += CHUNK_BYTES) {
-    const length = Math.min(CHUNK_BYTES, start - position);
-    above += new Scanner(await file.read(position, length + 1), ' ').lineAt(length) - 1;
-  }
-  return new LineError(error.line + above, error.finding);
 }

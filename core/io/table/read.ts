@@ -21,10 +21,7 @@ function endsInTotals({ rows, data, labels }: Body): boolean {
 }
 
 /** The layout of a table, with the column that names its rows and those that hold its numbers. */
-export function tableForm(
-  bytes: Uint8Array,
-  options: ReadOptions,
-): { layout: Layout; label: number; numeric: boolean[] } {
+export function tableForm(bytes: Uint8Array, options: ReadOptions) {
   const layout = detectLayout(bytes, options);
   const { label, numeric } = assignColumns(layout, options);
   if (!numeric.some((wanted, column) => wanted && !layout.wordy[column])) {

@@ -5,8 +5,8 @@ import { damaged } from '../common/limits.js';
 const chunkSize = 1 << 20;
 const byteOrderMarks = { '\xef\xbb\xbf': 'utf-8', '\xff\xfe': 'utf-16le', '\xfe\xff': 'utf-16be' };
 
-/** Decodes piece by piece, since a whole file can be longer than the longest string. False if it is not valid. */
-function decodeInPieces(bytes: Uint8Array, encoding: string, receive: (text: string) => void): boolean {
+/** Decodes chunk by chunk, since a whole file can be longer than the longest string. False if it is not valid. */
+function decodeInChunks(bytes: Uint8Array, encoding: string, receive: (text: string) => void): boolean {
   const decoder = new TextDecoder(encoding, { fatal: true });
   try {
     for (let start = 0; start < bytes.length; start += chunkSize) {
@@ -30,7 +30,7 @@ function isAscii(bytes: Uint8Array): boolean {
   return (bits & 0x80808080) === 0;
 }
 
-export const isUtf8 = (bytes: Uint8Array): boolean => isAscii(bytes) || decodeInPieces(bytes, 'utf-8', () => {});
+export const isUtf8 = (bytes: Uint8Array): boolean => isAscii(bytes) || decodeInChunks(bytes, 'utf-8', () => {});
 
 /** The encoding that a byte-order mark declares, or that the zero bytes of UTF-16 betray. */
 function markedEncoding(bytes: Uint8Array): string | undefined {
@@ -76,14 +76,14 @@ async function convert(bytes: Uint8Array, given: string | undefined): Promise<Ui
   }
   if ((known ?? 'utf-8') === 'utf-8' && isUtf8(bytes)) return bytes;
   const encoder = new TextEncoder();
-  const pieces: Uint8Array[] = [];
+  const chunks: Uint8Array[] = [];
   let doubtful = false;
-  const valid = decodeInPieces(bytes, known ?? 'windows-1252', (text) => {
+  const valid = decodeInChunks(bytes, known ?? 'windows-1252', (text) => {
     doubtful ||= !known && notWestern.test(text);
-    pieces.push(encoder.encode(text));
+    chunks.push(encoder.encode(text));
   });
   if (doubtful) throw await askForEncoding(bytes);
-  if (valid) return joinBytes(pieces);
+  if (valid) return joinBytes(chunks);
   if (given) throw new PartwiseError('option', `it is not valid ${known} text. Check the option encoding.`);
   throw damaged(`it starts as ${known} text but does not go on so`);
 }

@@ -114,12 +114,7 @@ function readCoordinates(scanner: Scanner, [rows, columns, count]: Float64Array,
   return SparseMatrix.fromTriplets(rows, columns, rowOf, columnOf, values);
 }
 
-export function readHeader(scanner: Scanner): {
-  layout: string;
-  pattern: boolean;
-  mirror: number;
-  sizes: Float64Array;
-} {
+export function readHeader(scanner: Scanner) {
   while (!scanner.done && isLineEnd(scanner.peek())) scanner.skipLine();
   const [, object, layout, field, symmetry = 'general'] = scanner.row().cells.map((word) => word.toLowerCase());
   if (field === 'complex') {

@@ -1,18 +1,13 @@
 import { munkres } from 'munkres';
-import { addRow } from '../linalg/rows.js';
-import { DenseMatrix } from '../matrix/dense.js';
 import { largestMagnitude, type MatrixLike, toDense, toFiniteMatrix } from '../matrix/matrix.js';
+import { denseRow } from '../matrix/take-rows.js';
 
 /** For each row, the column of its largest entry; the first one if several are equal. */
 export function argmaxRows(scores: MatrixLike): number[] {
   const matrix = toFiniteMatrix('The matrix given to argmaxRows', scores);
-  const row = new DenseMatrix(1, matrix.columns);
   return Array.from({ length: matrix.rows }, (_, i) => {
-    row.data.fill(0);
-    addRow(row, 0, matrix, i);
-    let best = 0;
-    for (let j = 1; j < row.columns; j++) if (row.data[j] > row.data[best]) best = j;
-    return best;
+    const row = denseRow(matrix, i);
+    return row.reduce((best, score, j) => (score > row[best] ? j : best), 0);
   });
 }
 

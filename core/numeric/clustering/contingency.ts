@@ -59,13 +59,13 @@ export function contingency(score: string, truth: Labels, found: Labels): Contin
       `${score} got ${samples} true labels and ${clusters.codes.length} found ones. Give one of each for every sample.`,
     );
   }
-  const ones = new Float64Array(samples).fill(1);
+  const [rows, columns] = [classes.sizes.length, clusters.sizes.length];
   const counts = SparseMatrix.fromTriplets(
-    classes.sizes.length,
-    clusters.sizes.length,
+    rows,
+    columns,
     classes.codes,
     clusters.codes,
-    ones,
+    new Uint8Array(samples).fill(1),
   );
   return { samples, counts, classSizes: classes.sizes, clusterSizes: clusters.sizes };
 }

@@ -5,6 +5,8 @@ import { divideInPlace, normalizeInPlace } from '../linalg/vectors.js';
 import { createOperator, upload } from '../linalg/workspace.js';
 import { DenseMatrix } from '../matrix/dense.js';
 import type { Matrix } from '../matrix/matrix.js';
+import { toDense } from '../matrix/matrix.js';
+import { takeRows } from '../matrix/take-rows.js';
 
 /** Samples to cluster. The squared distance from sample i to center c is own[i] + extra[c] − 2⟨sample, center⟩. */
 export interface Space {
@@ -47,11 +49,7 @@ export function createSpace(engine: Engine, samples: Matrix, spherical: boolean)
   return { samples, spherical, own, compare };
 }
 
-function samplesAt(samples: Matrix, picks: readonly number[]): DenseMatrix {
-  const rows = new DenseMatrix(picks.length, samples.columns);
-  for (let place = 0; place < picks.length; place++) addRow(rows, place, samples, picks[place]);
-  return rows;
-}
+const samplesAt = (samples: Matrix, picks: readonly number[]): DenseMatrix => toDense(takeRows(samples, picks));
 
 /** Positions drawn with chances in proportion to the weights, whose sum is `total`. */
 function drawWeighted(weights: Float64Array, total: number, count: number, random: Random): number[] {
@@ -139,11 +137,11 @@ function refilled({ samples, own }: Space, current: Clustering): { labels: Int32
   const sizes = new Int32Array(current.centers.rows);
   for (let i = 0; i < labels.length; i++) sizes[labels[i]]++;
   // A sample within rounding of its center is a duplicate, and duplicates stay together.
-  const noise = 4 * (samples.columns + 8) * Number.EPSILON;
+  const roundingError = 4 * (samples.columns + 8) * Number.EPSILON;
   for (let empty = sizes.indexOf(0); empty >= 0; empty = sizes.indexOf(0, empty + 1)) {
     let farthest = -1;
     for (let i = 0; i < labels.length; i++) {
-      const movable = sizes[labels[i]] > 1 && distances[i] > noise * own[i];
+      const movable = sizes[labels[i]] > 1 && distances[i] > roundingError * own[i];
       if (movable && (farthest < 0 || distances[i] > distances[farthest])) farthest = i;
     }
     if (farthest < 0) break;
@@ -163,16 +161,16 @@ export function step(space: Space, current: Clustering): Clustering {
   members?.forEach((former, i) => {
     if (former !== labels[i]) changed[former] = changed[labels[i]] = 1;
   });
-  const moving = [...changed.keys()].filter((c) => changed[c] && sizes[c] > 0);
-  if (moving.length === 0) return current;
-  const places = Int32Array.from(changed.keys(), (c) => moving.indexOf(c));
-  const means = new DenseMatrix(moving.length, samples.columns);
+  const updated = [...changed.keys()].filter((c) => changed[c] && sizes[c] > 0);
+  if (updated.length === 0) return current;
+  const places = Int32Array.from(changed.keys(), (c) => updated.indexOf(c));
+  const means = new DenseMatrix(updated.length, samples.columns);
   for (let i = 0; i < labels.length; i++) if (places[labels[i]] >= 0) addRow(means, places[labels[i]], samples, i);
-  moving.forEach((c, place) => {
+  updated.forEach((c, place) => {
     if (spherical) normalizeInPlace(means.row(place));
     else divideInPlace(means.row(place), sizes[c]);
     centers.row(c).set(means.row(place));
   });
-  score(space, means, moving, scores);
+  score(space, means, updated, scores);
   return { ...nearestOf(space, centers, scores), members: labels };
 }

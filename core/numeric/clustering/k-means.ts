@@ -100,12 +100,7 @@ export function kMeans(X: MatrixLike, options: KMeansOptions): KMeansResult {
 
   const scale = safeScale(given);
   const samples = dividedBy(given, scale);
-  const restore = (centers: DenseMatrix): DenseMatrix =>
-    new DenseMatrix(
-      centers.rows,
-      centers.columns,
-      centers.data.map((value) => value * scale),
-    );
+  const restore = (centers: DenseMatrix): DenseMatrix => centers.mapStored((value) => value * scale);
   if (!(samples instanceof DenseMatrix)) {
     const { labels, centers, cost } = bestClustering(samples, checked);
     return result(labels, restore(centers), cost * scale * scale);

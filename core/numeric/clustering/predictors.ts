@@ -3,7 +3,7 @@ import { PartwiseError } from '../../base/errors.js';
 import { nearestNeighbors } from '../graphs/nearest-neighbors.js';
 import { cholesky, multiply, solveCholesky, svd } from '../linalg/index.js';
 import { selectRows } from '../matrix/arrange.js';
-import { DenseMatrix } from '../matrix/dense.js';
+import type { DenseMatrix } from '../matrix/dense.js';
 import { checkLabelList } from '../matrix/labels.js';
 import { type MatrixLike, toDense, toFiniteMatrix } from '../matrix/matrix.js';
 
@@ -60,10 +60,9 @@ export interface RidgeRegressionOptions {
 /** V diag(σ / (σ² + ridge)) Uᵀ Y, which does not square the condition number. */
 function ridgeBySvd(inputs: DenseMatrix, targets: DenseMatrix, ridge: number): DenseMatrix {
   const { left, values, right } = svd(inputs);
-  const noise = 4 * Math.max(inputs.rows, inputs.columns) * Number.EPSILON * values[0];
-  const rotated = multiply(left, targets, 'atb');
-  const shrunk = DenseMatrix.from(rotated.rows, rotated.columns, (i, j) =>
-    values[i] > noise ? rotated.get(i, j) / (values[i] + ridge / values[i]) : 0,
+  const roundingError = 4 * Math.max(inputs.rows, inputs.columns) * Number.EPSILON * values[0];
+  const shrunk = multiply(left, targets, 'atb').mapStored((value, i) =>
+    values[i] > roundingError ? value / (values[i] + ridge / values[i]) : 0,
   );
   return multiply(right, shrunk);
 }

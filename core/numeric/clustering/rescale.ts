@@ -1,5 +1,6 @@
 import { PartwiseError } from '../../base/errors.js';
-import { DenseMatrix } from '../matrix/dense.js';
+import { scaleColumns } from '../matrix/blocks.js';
+import type { DenseMatrix } from '../matrix/dense.js';
 import { type MatrixLike, toDense, toFiniteMatrix } from '../matrix/matrix.js';
 
 /** The same product codes · components, with each component of length 1. A component that is zero stays as it is. */
@@ -18,18 +19,5 @@ export function unitComponents(
     { length: right.rows },
     (_, j) => Math.sqrt(right.row(j).reduce((sum, value) => sum + value * value, 0)) || 1,
   );
-  return {
-    codes: new DenseMatrix(
-      left.rows,
-      left.columns,
-      left.data.map((value, cell) => value * lengths[cell % left.columns]),
-      left,
-    ),
-    components: new DenseMatrix(
-      right.rows,
-      right.columns,
-      right.data.map((value, cell) => value / lengths[Math.floor(cell / right.columns)]),
-      right,
-    ),
-  };
+  return { codes: scaleColumns(left, lengths), components: right.mapStored((value, i) => value / lengths[i]) };
 }

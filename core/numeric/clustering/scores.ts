@@ -1,5 +1,5 @@
-import { munkres } from 'munkres';
 import { checkChoice, checkOptions } from '../../base/checks.js';
+import { bestAssignment } from './assignment.js';
 import { contingency, type Labels } from './contingency.js';
 
 function total(values: Iterable<number>, term: (value: number) => number = (value) => value): number {
@@ -14,9 +14,7 @@ function total(values: Iterable<number>, term: (value: number) => number = (valu
  */
 export function clusteringAccuracy(truth: Labels, found: Labels): number {
   const { samples, counts } = contingency('clusteringAccuracy', truth, found);
-  const costs = counts.mapStored((count) => -count).toDense();
-  const matches = munkres(Array.from({ length: costs.rows }, (_, i) => costs.row(i)));
-  return total(matches.map(([i, j]) => counts.get(i, j))) / samples;
+  return total(bestAssignment(counts).map((j, i) => (j < 0 ? 0 : counts.get(i, j)))) / samples;
 }
 
 /** The share of samples that belong to the most common class of their cluster, from 0 to 1. */

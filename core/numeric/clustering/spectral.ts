@@ -70,8 +70,7 @@ function stationaryDistribution(walk: Matrix): Float64Array {
     return undefined;
   });
   if (walked) return walked;
-  const { data } = toDense(backward);
-  const system = DenseMatrix.from(size, size, (i, j) => (i === j ? 1 : 0) - (1 - JUMP) * data[i * size + j]);
+  const system = toDense(backward).mapStored((chance, i, j) => (i === j ? 1 : 0) - (1 - JUMP) * chance);
   return solve(system, uniform).data.map((visits) => JUMP * Math.max(visits, 1 / size));
 }
 

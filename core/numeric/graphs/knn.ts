@@ -4,6 +4,7 @@ import { rowDot } from '../linalg/rows.js';
 import { normalizeInPlace } from '../linalg/vectors.js';
 import { type Matrix, type MatrixLike, toFiniteMatrix } from '../matrix/matrix.js';
 import { SparseMatrix } from '../matrix/sparse.js';
+import { buildSparse } from '../matrix/square.js';
 import { type Neighbors, nearestNeighbors } from './nearest-neighbors.js';
 
 /** The options of {@link knnGraph}. */
@@ -58,15 +59,14 @@ const rootMeanSquare = (values: Float64Array): number => normalizeInPlace(values
 /** The symmetric matrix that stores the length of each edge, also where that is zero. */
 function joinNeighbors(size: number, nearest: Neighbors): SparseMatrix {
   const { count, indices, distances } = nearest;
-  const [from, to, lengths]: number[][] = [[], [], []];
-  indices.forEach((j, place) => {
-    const i = Math.floor(place / count);
-    if (j < i && chose(nearest, j, i)) return;
-    from.push(i, j);
-    to.push(j, i);
-    lengths.push(distances[place], distances[place]);
-  });
-  return SparseMatrix.fromTriplets(size, size, from, to, lengths);
+  return buildSparse(size, (add) =>
+    indices.forEach((j, place) => {
+      const i = Math.floor(place / count);
+      if (j < i && chose(nearest, j, i)) return;
+      add(distances[place], i, j);
+      add(distances[place], j, i);
+    }),
+  );
 }
 
 function dotWeight(samples: Matrix, i: number, j: number): number {

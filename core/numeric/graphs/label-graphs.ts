@@ -2,7 +2,7 @@ import { checkBoolean, checkInteger, checkNumber, checkOptions } from '../../bas
 import { type ClassIndices, checkClassIndices, classMembers } from '../matrix/labels.js';
 import { type MatrixLike, toDense } from '../matrix/matrix.js';
 import { SparseMatrix } from '../matrix/sparse.js';
-import { checkSymmetric, toSquare } from '../matrix/square.js';
+import { buildSparse, checkSymmetric, toSquare } from '../matrix/square.js';
 
 /** Two symmetric, nonnegative graphs on the samples. */
 export interface LabelGraphs {
@@ -33,19 +33,13 @@ export function classGraphs(labels: ClassIndices): LabelGraphs {
   const list = checkClassIndices('classGraphs', labels);
   const known = Array.from(list.keys()).filter((i) => list[i] >= 0);
   const sizes = new Map(classMembers(list).map((members) => [list[members[0]], members.length]));
-  const build = (alike: boolean): SparseMatrix => {
-    const [from, to, weights]: number[][] = [[], [], []];
-    for (const i of known) {
-      const weight = alike ? 1 / (sizes.get(list[i]) ?? 1) - 1 / known.length : 1 / known.length;
-      for (const j of known) {
-        if ((list[i] === list[j]) !== alike) continue;
-        from.push(i);
-        to.push(j);
-        weights.push(weight);
+  const build = (alike: boolean): SparseMatrix =>
+    buildSparse(list.length, (add) => {
+      for (const i of known) {
+        const weight = alike ? 1 / (sizes.get(list[i]) ?? 1) - 1 / known.length : 1 / known.length;
+        for (const j of known) if ((list[i] === list[j]) === alike) add(weight, i, j);
       }
-    }
-    return SparseMatrix.fromTriplets(list.length, list.length, from, to, weights);
-  };
+    });
   return { within: build(true), between: build(false) };
 }
 

@@ -1,8 +1,10 @@
 import { multiply } from '../linalg/index.js';
-import { squaredRowDistance } from '../linalg/rows.js';
+import { shiftRows, squaredRowDistance } from '../linalg/rows.js';
+import { pickRows } from '../matrix/blocks.js';
 import { DenseMatrix } from '../matrix/dense.js';
 import type { Matrix } from '../matrix/matrix.js';
 import { SparseMatrix } from '../matrix/sparse.js';
+import { buildSparse } from '../matrix/square.js';
 import { nearestNeighbors } from './nearest-neighbors.js';
 
 /** For each sample, itself and then its nearest others. */
@@ -35,12 +37,7 @@ export function patchGram(samples: Matrix, patch: readonly number[]): DenseMatri
       (a, b) => (squares.get(0, a + 1) + squares.get(0, b + 1) - squares.get(a + 1, b + 1)) / 2,
     );
   }
-  const { columns, data } = samples;
-  const offsets = new DenseMatrix(count, columns);
-  for (let a = 0; a < count; a++) {
-    const [from, own, row] = [patch[a + 1] * columns, patch[0] * columns, offsets.row(a)];
-    for (let j = 0; j < columns; j++) row[j] = data[from + j] - data[own + j];
-  }
+  const offsets = shiftRows(pickRows(samples, patch.slice(1)), -1, samples.row(patch[0]));
   return multiply(offsets, offsets, 'abt');
 }
 
@@ -50,20 +47,14 @@ export function patchGram(samples: Matrix, patch: readonly number[]): DenseMatri
  */
 export function sumPatchForms(patches: readonly number[][], form: (patch: number[]) => DenseMatrix): SparseMatrix {
   const size = patches[0].length;
-  const cells = patches.length * size * size;
-  const [from, to, values] = [new Int32Array(cells), new Int32Array(cells), new Float64Array(cells)];
-  let cell = 0;
-  for (const patch of patches) {
-    const local = form(patch);
-    const sums = Array.from({ length: size - 1 }, (_, a) => local.row(a).reduce((sum, value) => sum + value));
-    const border = [sums.reduce((sum, value) => sum + value), ...sums.map((sum) => -sum)];
-    for (let a = 0; a < size; a++) {
-      for (let b = 0; b < size; b++) {
-        from[cell] = patch[a];
-        to[cell] = patch[b];
-        values[cell++] = a === 0 || b === 0 ? border[a + b] : local.data[(a - 1) * (size - 1) + b - 1];
-      }
+  return buildSparse(patches.length, (add) => {
+    for (const patch of patches) {
+      const local = form(patch);
+      const sums = Array.from({ length: size - 1 }, (_, a) => local.row(a).reduce((sum, value) => sum + value));
+      const border = [sums.reduce((sum, value) => sum + value), ...sums.map((sum) => -sum)];
+      for (let a = 0; a < size; a++)
+        for (let b = 0; b < size; b++)
+          add(a === 0 || b === 0 ? border[a + b] : local.get(a - 1, b - 1), patch[a], patch[b]);
     }
-  }
-  return SparseMatrix.fromTriplets(patches.length, patches.length, from, to, values);
+  });
 }

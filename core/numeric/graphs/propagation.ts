@@ -1,14 +1,15 @@
 import { checkNumber, checkOptions } from '../../base/checks.js';
 import { PartwiseError, RowError } from '../../base/errors.js';
 import { multiply } from '../linalg/index.js';
-import { addRow } from '../linalg/rows.js';
 import { createOperator, withEngine } from '../linalg/workspace.js';
 import { rowBand } from '../matrix/blocks.js';
 import { DenseMatrix } from '../matrix/dense.js';
 import { type ClassIndices, checkClassIndices, classMembers } from '../matrix/labels.js';
-import { describeStored, type Matrix, type MatrixLike, storedValues } from '../matrix/matrix.js';
-import { SparseMatrix } from '../matrix/sparse.js';
-import { checkSymmetric, normalizedAdjacency, toWeights } from '../matrix/square.js';
+import type { Matrix, MatrixLike } from '../matrix/matrix.js';
+import { checkStored } from '../matrix/matrix.js';
+import type { SparseMatrix } from '../matrix/sparse.js';
+import { buildSparse, checkSymmetric, normalizedAdjacency, toWeights } from '../matrix/square.js';
+import { denseRow } from '../matrix/take-rows.js';
 
 /** A new edge below this share of the full weight, 1, is left out. */
 const NEGLIGIBLE = 1e-9;
@@ -39,34 +40,28 @@ function spread(adjacency: Matrix, seeds: DenseMatrix, alpha: number): DenseMatr
   });
 }
 
-/** The graph adjusted by P = F (2I − 11ᵀ) Fᵀ, of which only a band of rows is held at a time. */
+/** The graph adjusted by P = F (2I − 11ᵀ) Fᵀ, of which only a band of rows is in memory at a time. */
 function adjust(graph: Matrix, scores: DenseMatrix): SparseMatrix {
   const size = graph.rows;
   const totals = Array.from({ length: size }, (_, i) => scores.row(i).reduce((sum, score) => sum + score));
   const signed = DenseMatrix.from(size, scores.columns, (i, c) => 2 * scores.get(i, c) - totals[i]);
-  const [from, to, weights]: number[][] = [[], [], []];
-  const add = (i: number, j: number, weight: number): void => {
-    from.push(i);
-    to.push(j);
-    weights.push(weight);
-  };
-  const edges = new DenseMatrix(1, size);
-  for (let top = 0; top < size; top += BAND) {
-    const band = multiply(rowBand(scores, top, Math.min(top + BAND, size)), signed, 'abt');
-    for (let i = top; i < top + band.rows; i++) {
-      edges.data.fill(0);
-      addRow(edges, 0, graph, i);
-      for (let j = i; j < size; j++) {
-        const edge = edges.data[j];
-        const link = Math.max(-1, Math.min(1, band.data[(i - top) * size + j]));
-        const weight = edge + link * (link >= 0 ? 1 - edge : edge);
-        if (weight <= (edge === 0 ? NEGLIGIBLE : 0)) continue;
-        add(i, j, weight);
-        if (j > i) add(j, i, weight);
+
+  return buildSparse(size, (add) => {
+    for (let top = 0; top < size; top += BAND) {
+      const band = multiply(rowBand(scores, top, Math.min(top + BAND, size)), signed, 'abt');
+      for (let i = top; i < top + band.rows; i++) {
+        const edges = denseRow(graph, i);
+        for (let j = i; j < size; j++) {
+          const edge = edges[j];
+          const link = Math.max(-1, Math.min(1, band.data[(i - top) * size + j]));
+          const weight = edge + link * (link >= 0 ? 1 - edge : edge);
+          if (weight <= (edge === 0 ? NEGLIGIBLE : 0)) continue;
+          add(weight, i, j);
+          if (j > i) add(weight, j, i);
+        }
       }
     }
-  }
-  return SparseMatrix.fromTriplets(size, size, from, to, weights);
+  });
 }
 
 /**
@@ -91,13 +86,8 @@ export function propagateConstraints(
   const name = 'The graph given to propagateConstraints';
   const matrix = checkSymmetric(name, toWeights(name, graph));
   // The inner product of two equal unit vectors can round to just above 1.
-  const heavy = storedValues(matrix).findIndex((weight) => weight > 1 + NEGLIGIBLE);
-  if (heavy >= 0) {
-    throw new RowError(
-      'domain',
-      `${describeStored(name, matrix, heavy)} (counting from 0), but a weight must be at most 1. Divide the graph by its largest weight.`,
-    );
-  }
+  const rule = 'a weight must be at most 1. Divide the graph by its largest weight';
+  checkStored(name, matrix, (weight) => weight > 1 + NEGLIGIBLE, rule);
   const classes = classMembers(checkClassIndices('propagateConstraints', labels, matrix.rows));
   // Z = Y (2I − 11ᵀ) Yᵀ for the indicator matrix Y, so only Y needs to be spread.
   const seeds = new DenseMatrix(matrix.rows, Math.max(1, classes.length));

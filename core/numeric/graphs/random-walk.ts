@@ -3,6 +3,7 @@ import { DenseMatrix } from '../matrix/dense.js';
 import { type Matrix, type MatrixLike, toDense } from '../matrix/matrix.js';
 import { SparseMatrix } from '../matrix/sparse.js';
 import {
+  buildSparse,
   checkSymmetric,
   forEachNonzero,
   mapNonzero,
@@ -19,13 +20,11 @@ export function toTransitions(weights: Matrix): Matrix {
   const stuck = Array.from(degrees.keys()).filter((i) => degrees[i] === 0);
   if (walk instanceof DenseMatrix) for (const i of stuck) walk.data[i * size + i] = 1;
   if (walk instanceof DenseMatrix || stuck.length === 0) return walk;
-  const [from, to, chances] = [[...stuck], [...stuck], stuck.map(() => 1)];
-  forEachNonzero(walk, (chance, i, j) => {
-    from.push(i);
-    to.push(j);
-    chances.push(chance);
+  const withLoops = buildSparse(size, (add) => {
+    for (const i of stuck) add(1, i, i);
+    forEachNonzero(walk, add);
   });
-  return SparseMatrix.wrap(SparseMatrix.fromTriplets(size, size, from, to, chances), walk);
+  return SparseMatrix.wrap(withLoops, walk);
 }
 
 /** The random walk D⁻¹ A on nonnegative weights A with row sums D. Every row sums to 1: a node without edges stays put. */
@@ -45,13 +44,11 @@ export function transitionMatrix(graph: MatrixLike): Matrix {
 export function randomWalkKernel(graph: MatrixLike): DenseMatrix {
   const name = 'The graph given to randomWalkKernel';
   const weights = checkSymmetric(name, toWeights(name, graph));
-  const size = weights.rows;
   const roots = rowTotals(weights).map((degree) => Math.sqrt(degree) || 1);
-  const adjacency = toDense(normalizedAdjacency(weights)).data;
+  const adjacency = toDense(normalizedAdjacency(weights));
   // B = D^−½ (I − S̄/2)⁻¹ D^½ − I, and the eigenvalues of I − S̄/2 lie between 1/2 and 3/2.
-  const system = DenseMatrix.from(size, size, (i, j) => (i === j ? 1 : 0) - adjacency[i * size + j] / 2);
-  const { data } = invertPositive(system) as DenseMatrix;
-  return DenseMatrix.from(size, size, (i, j) =>
-    Math.max(0, (data[i * size + j] * (roots[i] / roots[j] + roots[j] / roots[i])) / 2 - (i === j ? 1 : 0)),
+  const system = adjacency.mapStored((value, i, j) => (i === j ? 1 : 0) - value / 2);
+  return (invertPositive(system) as DenseMatrix).mapStored((value, i, j) =>
+    Math.max(0, (value * (roots[i] / roots[j] + roots[j] / roots[i])) / 2 - (i === j ? 1 : 0)),
   );
 }

@@ -4,7 +4,7 @@ import { cholesky, solveCholesky } from '../linalg/index.js';
 import { DenseMatrix } from '../matrix/dense.js';
 import { type MatrixLike, toFiniteMatrix } from '../matrix/matrix.js';
 import { SparseMatrix } from '../matrix/sparse.js';
-import { forEachNonzero, toSquare } from '../matrix/square.js';
+import { buildSparse, forEachNonzero, toSquare } from '../matrix/square.js';
 import { findPatches, patchGram } from './patches.js';
 
 /** The options of {@link lleWeights}. */
@@ -32,9 +32,7 @@ export function lleWeights(X: MatrixLike, options: LleWeightsOptions = {}): Spar
     let trace = 0;
     for (let a = 0; a < neighbors; a++) trace += gram.get(a, a);
     if (trace === 0) return Array.from(ones.data, () => 1 / neighbors);
-    const lower = cholesky(
-      DenseMatrix.from(neighbors, neighbors, (a, b) => gram.get(a, b) / trace + (a === b ? ridge : 0)),
-    );
+    const lower = cholesky(gram.mapStored((value, a, b) => value / trace + (a === b ? ridge : 0)));
     if (!lower) {
       throw new RowError(
         'value',
@@ -56,27 +54,23 @@ export function lleWeights(X: MatrixLike, options: LleWeightsOptions = {}): Spar
  */
 export function reconstructionEnergy(weights: MatrixLike): SparseMatrix {
   const matrix = toSquare('The matrix given to reconstructionEnergy', weights);
-  const size = matrix.rows;
-  const diagonal = Array.from({ length: size }, (_, i) => i);
-  const [from, to, entries] = [[...diagonal], [...diagonal], diagonal.map(() => 1)];
-  forEachNonzero(matrix, (weight, i, j) => {
-    from.push(i);
-    to.push(j);
-    entries.push(-weight);
+  const residual = buildSparse(matrix.rows, (add) => {
+    for (let i = 0; i < matrix.rows; i++) add(1, i, i);
+    forEachNonzero(matrix, (weight, i, j) => add(-weight, i, j));
   });
-  return sparseGram(SparseMatrix.fromTriplets(size, size, from, to, entries));
+  return sparseGram(residual);
 }
 
 /** RᵀR, one row at a time (Gustavson, 1978). */
 function sparseGram(matrix: SparseMatrix): SparseMatrix {
   const { columns, rowStarts, columnIndices, values } = matrix;
-  const flipped = matrix.transpose();
+  const transposed = matrix.transpose();
   const [from, to, entries]: number[][] = [[], [], []];
   const places = new Int32Array(columns).fill(-1);
   for (let i = 0; i < columns; i++) {
     const first = entries.length;
-    for (let outer = flipped.rowStarts[i]; outer < flipped.rowStarts[i + 1]; outer++) {
-      const row = flipped.columnIndices[outer];
+    for (let outer = transposed.rowStarts[i]; outer < transposed.rowStarts[i + 1]; outer++) {
+      const row = transposed.columnIndices[outer];
       for (let inner = rowStarts[row]; inner < rowStarts[row + 1]; inner++) {
         const j = columnIndices[inner];
         if (places[j] < first) {
@@ -84,7 +78,7 @@ function sparseGram(matrix: SparseMatrix): SparseMatrix {
           from.push(i);
           to.push(j);
         }
-        entries[places[j]] += flipped.values[outer] * values[inner];
+        entries[places[j]] += transposed.values[outer] * values[inner];
       }
     }
   }

@@ -6,19 +6,19 @@
 export class Shortlists {
   /** A candidate matters to query i only if its lower bound is below `limits[i]`. */
   readonly limits: Float64Array;
-  private readonly count: number;
   private readonly capacity: number;
-  private readonly measure: (query: number, candidate: number) => number;
   private readonly sizes: Int32Array;
   // Each query's part of these is sorted by upper bound.
   private readonly candidates: Int32Array;
   private readonly lower: Float64Array;
   private readonly upper: Float64Array;
 
-  constructor(queries: number, count: number, measure: (query: number, candidate: number) => number) {
-    this.count = count;
+  constructor(
+    queries: number,
+    private readonly count: number,
+    private readonly measure: (query: number, candidate: number) => number,
+  ) {
     this.capacity = count + 8 + (count >> 2);
-    this.measure = measure;
     this.limits = new Float64Array(queries).fill(Number.POSITIVE_INFINITY);
     this.sizes = new Int32Array(queries);
     this.candidates = new Int32Array(queries * this.capacity);

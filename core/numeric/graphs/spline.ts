@@ -15,7 +15,7 @@ export interface SplineMatrixOptions {
 }
 
 /**
- * The matrix M for which yᵀ M y adds up the bending of local splines through the values y (Xiang, Nie and Zhang, 2010).
+ * The matrix M for which yᵀ M y adds up the bending energy of local splines through the values y (Xiang, Nie and Zhang, 2010).
  * Each sample with its neighbours adds the leading block of [G + γI, 1; 1ᵀ, 0]⁻¹, where G_ab = −‖x_a − x_b‖.
  * M is symmetric and positive semidefinite, has entries of both signs, and its rows sum to 0.
  */

@@ -79,8 +79,8 @@ export function applyFilter(
   let [previous, current, next] = [upload(engine, x), upload(engine, x), engine.allocate(rows, columns)];
   for (let k = 0; k < degree; k++) {
     operator.into(image, current);
-    const slope = (k === 0 ? 2 : 4) / (high - low);
-    const scalars = [slope, (-slope * (high + low)) / 2, k === 0 ? 0 : -1];
+    const scale = (k === 0 ? 2 : 4) / (high - low);
+    const scalars = [scale, (-scale * (high + low)) / 2, k === 0 ? 0 : -1];
     engine.map(next, { chain: weightedSum, rows, columns, inputs: [image, current, previous], scalars });
     [previous, current, next] = [current, next, previous];
   }

@@ -12,8 +12,8 @@ export function cholesky(a: DenseMatrix): DenseMatrix | undefined {
   const size = a.rows;
   const lower = new DenseMatrix(size, size, a.data.slice());
   const { data } = lower;
-  // A pivot is its diagonal entry less up to `size` rounded squares; below this share of the entry it is noise.
-  const noise = 4 * size * Number.EPSILON;
+  // A pivot is its diagonal entry less up to `size` rounded squares; below this share of the entry it is rounding error.
+  const roundingError = 4 * size * Number.EPSILON;
 
   function factorLeaf(start: number, end: number): boolean {
     for (let i = start; i < size; i++) {
@@ -21,7 +21,7 @@ export function cholesky(a: DenseMatrix): DenseMatrix | undefined {
       for (let j = start; j < end && j <= i; j++) {
         const rest = data[row + j] - dot(data, row + start, data, j * size + start, j - start);
         if (j < i) data[row + j] = rest / data[j * size + j];
-        else if (rest > noise * Math.abs(a.data[row + i])) data[row + i] = Math.sqrt(rest);
+        else if (rest > roundingError * Math.abs(a.data[row + i])) data[row + i] = Math.sqrt(rest);
         else return false;
       }
     }

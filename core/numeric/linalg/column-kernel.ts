@@ -25,7 +25,7 @@ export interface ColumnKernelOptions {
 
 /** What {@link columnKernelFeatures} gives. */
 export interface ColumnKernelFeatures {
-  /** Samples × (height · imageWidth). Row i holds the matrix φ(X_i) row by row, as the input held X_i. */
+  /** Samples × (height · imageWidth). Row i holds the matrix φ(X_i) row by row, as the input has X_i. */
   features: DenseMatrix;
   /** The number of rows of each φ(X_i). */
   height: number;
@@ -96,10 +96,7 @@ export function columnKernelFeatures(X: MatrixLike, options: ColumnKernelOptions
   for (let i = 0; i < count; i++) transposeInto(points.data.subarray(i * images.columns), images.row(i), tall, width);
 
   const { panels, error } = factorKernel(points, checked);
-  const height = Math.max(
-    1,
-    panels.reduce((sum, panel) => sum + panel.columns, 0),
-  );
+  const height = panels.reduce((sum, panel) => sum + panel.columns, 0) || 1;
   const features = new DenseMatrix(count, height * width);
   let top = 0;
   for (const { columns, data } of panels) {

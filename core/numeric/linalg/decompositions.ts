@@ -1,6 +1,7 @@
 import { checkChoice, checkInteger, checkOptions } from '../../base/checks.js';
 import { PartwiseError } from '../../base/errors.js';
-import { DenseMatrix } from '../matrix/dense.js';
+import type { DenseMatrix } from '../matrix/dense.js';
+import type { Matrix } from '../matrix/matrix.js';
 import { type MatrixLike, toDense, toFiniteMatrix } from '../matrix/matrix.js';
 import { checkSymmetric, toSquare } from '../matrix/square.js';
 import * as linalg from './index.js';
@@ -111,9 +112,6 @@ export function eigenvectorMatch(A: MatrixLike, B: MatrixLike): DenseMatrix {
       `eigenvectorMatch got graphs of ${first.rows} and ${second.rows} nodes. Pad the smaller with nodes that have no edges.`,
     );
   }
-  const [ofFirst, ofSecond] = [first, second].map(
-    (graph) =>
-      new DenseMatrix(graph.rows, graph.rows, linalg.symmetricEigen(toDense(graph)).vectors.data.map(Math.abs)),
-  );
-  return linalg.multiply(ofSecond, ofFirst, 'abt');
+  const magnitudes = (graph: Matrix) => linalg.symmetricEigen(toDense(graph)).vectors.mapStored(Math.abs);
+  return linalg.multiply(magnitudes(second), magnitudes(first), 'abt');
 }

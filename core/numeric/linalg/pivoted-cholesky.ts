@@ -7,8 +7,8 @@ import { solveTriangular } from './triangular.js';
 import { dot } from './vectors.js';
 
 const PANEL = 64;
-/** What is left of a diagonal entry is rounding once it falls below this share of the entry. */
-const NOISE = 1024 * Number.EPSILON;
+/** What is left of a diagonal entry is rounding error once it falls below this share of the entry. */
+const ROUNDING_ERROR = 1024 * Number.EPSILON;
 /** A pivot below this share of its panel's first nearly repeats the others, and would magnify rounding. */
 const LEAST_PIVOT = 1e-2;
 
@@ -59,13 +59,13 @@ export function pivotedCholesky(
     if (picks.length === 0) break;
     const residual = columnsAt(picks);
     for (const panel of panels) subtractBlock(residual, 0, 0, multiply(panel, pickRows(panel, picks), 'abt'));
-    const floors = picks.map((i) => NOISE * diagonal[i]);
+    const floors = picks.map((i) => ROUNDING_ERROR * diagonal[i]);
     const { pivots, lower } = choosePivots(pickRows(residual, picks), floors, rank - found);
     for (const i of pivots.length > 0 ? pivots.map((pivot) => picks[pivot]) : picks) rest[i] = 0;
     if (pivots.length === 0) continue;
     const panel = solveTriangular(lower, pickRows(residual.transpose(), pivots), 'lower').transpose();
     squaredRowLengths(panel).forEach((square, i) => {
-      rest[i] = rest[i] - square > NOISE * diagonal[i] ? rest[i] - square : 0;
+      rest[i] = rest[i] - square > ROUNDING_ERROR * diagonal[i] ? rest[i] - square : 0;
     });
     panels.push(panel);
     found += pivots.length;

@@ -1,7 +1,5 @@
 import { PartwiseError } from '../../base/errors.js';
-import { DenseMatrix } from '../matrix/dense.js';
 import { describeStored, type Matrix, storedValues } from '../matrix/matrix.js';
-import { SparseMatrix } from '../matrix/sparse.js';
 import { largestMagnitude } from './vectors.js';
 
 /** A power of two near the magnitude, or 1 for zero. Dividing by it rounds nothing. */
@@ -27,9 +25,5 @@ function largestFinite(a: Matrix): number {
 
 /** a / scale, which is `a` itself when the scale is 1. */
 export function dividedBy<Kind extends Matrix>(a: Kind, scale: number): Kind {
-  if (scale === 1) return a;
-  const divide = (value: number): number => value / scale;
-  return (
-    a instanceof SparseMatrix ? a.mapStored(divide) : new DenseMatrix(a.rows, a.columns, a.data.map(divide))
-  ) as Kind;
+  return scale === 1 ? a : (a.mapStored((value) => value / scale) as Kind);
 }

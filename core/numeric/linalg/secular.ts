@@ -61,18 +61,18 @@ function findOffset(gaps: Float64Array, z: Float64Array, j: number, reach: numbe
   let t = reach;
   for (let step = 0; step < MOST_STEPS; step++) {
     let below = 0;
-    let belowSlope = 0;
+    let belowDerivative = 0;
     let above = 0;
-    let aboveSlope = 0;
+    let aboveDerivative = 0;
     for (let i = 0; i <= j; i++) {
       const ratio = z[i] / (gaps[i] - t);
       below += z[i] * ratio;
-      belowSlope += ratio * ratio;
+      belowDerivative += ratio * ratio;
     }
     for (let i = size - 1; i > j; i--) {
       const ratio = z[i] / (gaps[i] - t);
       above += z[i] * ratio;
-      aboveSlope += ratio * ratio;
+      aboveDerivative += ratio * ratio;
     }
     const value = 1 + below + above;
     if (Math.abs(value) <= 2 * Number.EPSILON * (1 + above - below)) break;
@@ -81,20 +81,20 @@ function findOffset(gaps: Float64Array, z: Float64Array, j: number, reach: numbe
     if (high - low <= 2 * Number.EPSILON * Math.abs(t)) break;
 
     let next: number;
-    if (j === size - 1) next = (belowSlope * t * t) / (value + belowSlope * t);
-    else if (reach > 0) next = twoPoleRoot(t, value, belowSlope, aboveSlope, gaps[j + 1]);
-    else next = twoPoleRoot(t, value, aboveSlope, belowSlope, gaps[j]);
+    if (j === size - 1) next = (belowDerivative * t * t) / (value + belowDerivative * t);
+    else if (reach > 0) next = twoPoleRoot(t, value, belowDerivative, aboveDerivative, gaps[j + 1]);
+    else next = twoPoleRoot(t, value, aboveDerivative, belowDerivative, gaps[j]);
     if (Math.abs(next - t) <= 2 * Number.EPSILON * Math.abs(t)) break;
     t = next > low && next < high ? next : (low + high) / 2;
   }
   return t;
 }
 
-/** The root between 0 and `far` of c − a/s + b/(far − s), fitted to f's value and to the slopes of its halves at t. */
-function twoPoleRoot(t: number, value: number, nearSlope: number, farSlope: number, far: number): number {
-  const a = nearSlope * t * t;
-  const b = farSlope * (far - t) * (far - t);
-  const c = value + nearSlope * t - farSlope * (far - t);
+/** The root between 0 and `far` of c − a/s + b/(far − s), fitted to f's value and to the derivatives of its halves at t. */
+function twoPoleRoot(t: number, value: number, nearDerivative: number, farDerivative: number, far: number): number {
+  const a = nearDerivative * t * t;
+  const b = farDerivative * (far - t) * (far - t);
+  const c = value + nearDerivative * t - farDerivative * (far - t);
   const linear = c * far + a + b;
   const radical = Math.sqrt((c * far - a + b) ** 2 + 4 * a * b);
   return linear > 0 ? (2 * a * far) / (linear + radical) : (linear - radical) / (2 * c);

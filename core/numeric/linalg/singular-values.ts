@@ -1,3 +1,4 @@
+import { scaleColumns } from '../matrix/blocks.js';
 import { DenseMatrix } from '../matrix/dense.js';
 import { type Band, bidiagonalize } from './band.js';
 import { multiply } from './multiply.js';
@@ -63,9 +64,6 @@ export function singularValues(a: DenseMatrix): Float64Array {
     .sort()
     .reverse();
 }
-
-const scaleColumns = (a: DenseMatrix, factors: Float64Array): DenseMatrix =>
-  DenseMatrix.from(a.rows, a.columns, (i, j) => a.data[i * a.columns + j] * factors[j]);
 
 /** U max(Σ − threshold, 0) Vᵀ for a = U Σ Vᵀ. */
 export function shrinkSingularValues(a: DenseMatrix, threshold: number): DenseMatrix {

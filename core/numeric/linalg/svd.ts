@@ -1,5 +1,5 @@
 import { leadingColumns, padded, pickRows } from '../matrix/blocks.js';
-import { DenseMatrix } from '../matrix/dense.js';
+import type { DenseMatrix } from '../matrix/dense.js';
 import { bidiagonalize } from './band.js';
 import { bidiagonalSvd } from './divide-and-conquer.js';
 import { multiply } from './multiply.js';
@@ -63,8 +63,6 @@ export function pseudoInverse(
   relativeCutoff: number = 4 * Math.max(a.rows, a.columns) * Number.EPSILON,
 ): DenseMatrix {
   const { left, values, right } = svd(a);
-  const scaled = DenseMatrix.from(right.rows, right.columns, (i, j) =>
-    values[j] > relativeCutoff * values[0] ? right.data[i * right.columns + j] / values[j] : 0,
-  );
+  const scaled = right.mapStored((value, _, j) => (values[j] > relativeCutoff * values[0] ? value / values[j] : 0));
   return multiply(scaled, left, 'abt');
 }

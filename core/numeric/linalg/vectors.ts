@@ -63,3 +63,9 @@ export function normalizeInPlace(x: Float64Array): number {
 /** The positions of the values, from the smallest value to the largest. */
 export const ascendingOrder = (values: Float64Array): number[] =>
   Array.from(values.keys()).sort((i, j) => values[i] - values[j]);
+
+/** The positions of the `count` largest magnitudes that are not zero or NaN, the largest first. */
+export function largestPositions(values: Float64Array, count: number): number[] {
+  const positions = [...values.keys()].filter((at) => Math.abs(values[at]) > 0);
+  return positions.sort((a, b) => Math.abs(values[b]) - Math.abs(values[a])).slice(0, count);
+}

@@ -4,7 +4,7 @@ import { DenseMatrix } from './dense.js';
 import { type Matrix, type MatrixLike, toFiniteMatrix, toMatrix } from './matrix.js';
 import { checkSameOrder, namesOf } from './names.js';
 import { SparseMatrix } from './sparse.js';
-import { stackSparse, takeRows } from './take-rows.js';
+import { concatenate, stackSparse, takeRows } from './take-rows.js';
 
 /** Any finite matrix as a `DenseMatrix`, or the `SparseMatrix` that it is. It may share storage with `value`. */
 export function asMatrix(value: MatrixLike): Matrix {
@@ -62,12 +62,7 @@ function stack(parts: readonly Matrix[]): Matrix {
     columnNames: parts.find((part) => part.columnNames)?.columnNames,
   };
   if (parts.every((part) => part instanceof DenseMatrix)) {
-    const data = new Float64Array(parts.reduce((cells, part) => cells + part.data.length, 0));
-    let filled = 0;
-    for (const part of parts) {
-      data.set(part.data, filled);
-      filled += part.data.length;
-    }
+    const data = concatenate(parts.map((part) => part.data));
     return new DenseMatrix(data.length / columns, columns, data, names);
   }
   const rows = parts

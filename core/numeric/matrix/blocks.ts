@@ -3,19 +3,17 @@ import type { Random } from '../../base/random.js';
 import { DenseMatrix } from './dense.js';
 
 /** A copy of the rows top … bottom − 1 and the columns left … right − 1. */
-export function block(a: DenseMatrix, top: number, bottom: number, left = 0, right: number = a.columns): DenseMatrix {
-  const result = new DenseMatrix(bottom - top, right - left);
-  for (let i = top; i < bottom; i++) {
-    result.data.set(a.data.subarray(i * a.columns + left, i * a.columns + right), (i - top) * result.columns);
-  }
-  return result;
-}
+export const block = (a: DenseMatrix, top: number, bottom: number, left = 0, right: number = a.columns): DenseMatrix =>
+  pickRows(rowBand(a, top, bottom), [...Array(bottom - top).keys()], left, right);
 
 /** The rows top … bottom − 1, sharing the matrix's storage. */
 export const rowBand = (a: DenseMatrix, top: number, bottom: number): DenseMatrix =>
   new DenseMatrix(bottom - top, a.columns, a.data.subarray(top * a.columns, bottom * a.columns));
 
 export const copyOf = (a: DenseMatrix): DenseMatrix => new DenseMatrix(a.rows, a.columns, a.data.slice());
+
+export const scaleColumns = (a: DenseMatrix, factors: ArrayLike<number>): DenseMatrix =>
+  a.mapStored((value, _, j) => value * factors[j]);
 
 export const leadingColumns = (a: DenseMatrix, count: number): DenseMatrix => block(a, 0, a.rows, 0, count);
 
@@ -34,11 +32,8 @@ export function padded(a: DenseMatrix, rows: number, columns: number): DenseMatr
   return result;
 }
 
-export function identity(rows: number, columns: number = rows): DenseMatrix {
-  const result = new DenseMatrix(rows, columns);
-  for (let i = 0; i < Math.min(rows, columns); i++) result.data[i * columns + i] = 1;
-  return result;
-}
+export const identity = (rows: number, columns: number = rows): DenseMatrix =>
+  DenseMatrix.from(rows, columns, (i, j) => Number(i === j));
 
 /** Entries uniform on (−1, 1). */
 export const randomMatrix = (rows: number, columns: number, random: Random): DenseMatrix =>

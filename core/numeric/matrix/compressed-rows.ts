@@ -12,8 +12,8 @@ export interface CompressedRows {
 export type Positions = Omit<CompressedRows, 'values'>;
 export type Floats = Float32Array | Float64Array;
 
-function emptyRows(rows: number, columns: number, entries: number): CompressedRows {
-  const rowStarts = new Int32Array(rows + 1);
+function emptyRows(rows: number, columns: number, rowStarts: Int32Array): CompressedRows {
+  const entries = rowStarts[rows];
   return { rows, columns, rowStarts, columnIndices: new Int32Array(entries), values: new Float64Array(entries) };
 }
 
@@ -41,7 +41,7 @@ function copyNonzero(
 export function nonzeroCells({ rows, columns, data }: DenseMatrix): CompressedRows {
   const rowStarts = new Int32Array(rows + 1);
   for (let i = 0; i < rows; i++) rowStarts[i + 1] = rowStarts[i] + countNonzero(data, i * columns, columns);
-  const parts = { ...emptyRows(rows, columns, rowStarts[rows]), rowStarts };
+  const parts = emptyRows(rows, columns, rowStarts);
   for (let i = 0; i < rows; i++)
     copyNonzero(data, i * columns, parts.columnIndices, parts.values, rowStarts[i], rowStarts[i + 1]);
   return parts;
@@ -62,10 +62,7 @@ function groupBy(
   j: ArrayLike<number>,
   values: ArrayLike<number>,
 ): CompressedRows {
-  const parts = {
-    ...emptyRows(rows, columns, i.length),
-    rowStarts: startsOf(rows, i instanceof Int32Array ? i : new Int32Array(i)),
-  };
+  const parts = emptyRows(rows, columns, startsOf(rows, i instanceof Int32Array ? i : new Int32Array(i)));
   const next = parts.rowStarts.slice();
   for (let entry = 0; entry < i.length; entry++) {
     const place = next[i[entry]]++;

@@ -64,6 +64,15 @@ export class DenseMatrix implements MatrixNames {
     return new DenseMatrix(this.columns, this.rows, data, { rowNames: this.columnNames, columnNames: this.rowNames });
   }
 
+  /** @internal A copy, with the same names, in which each cell holds `change(value, i, j)`. */
+  mapStored(change: (value: number, i: number, j: number) => number): DenseMatrix {
+    const { rows, columns } = this;
+    const data = new Float64Array(rows * columns);
+    for (let i = 0, at = 0; i < rows; i++)
+      for (let j = 0; j < columns; j++, at++) data[at] = change(this.data[at], i, j);
+    return new DenseMatrix(rows, columns, data, this);
+  }
+
   /** A copy as a list of rows. */
   to2DArray(): number[][] {
     return Array.from({ length: this.rows }, (_, i) => Array.from(this.row(i)));

@@ -1,12 +1,5 @@
 import { shorten, showNumber } from '../../base/markup.js';
-
-interface Printable {
-  readonly rows: number;
-  readonly columns: number;
-  readonly rowNames?: readonly string[];
-  readonly columnNames?: readonly string[];
-  get(i: number, j: number): number;
-}
+import type { Matrix } from './matrix.js';
 
 /** All positions, or the first and the last few with −1 for the gap between them. */
 const ends = (count: number, most: number): number[] =>
@@ -21,7 +14,7 @@ export function tabulate(rows: readonly (readonly string[])[]): string[] {
 }
 
 /** A matrix for a console: its size and its corners, with the names that it has. */
-export function matrixText(kind: string, matrix: Printable, remark = ''): string {
+export function matrixText(kind: string, matrix: Matrix, remark = ''): string {
   const { rows, columns, rowNames, columnNames } = matrix;
   const heading = `${kind} ${rows} × ${columns}${remark}`;
   if (rows === 0 || columns === 0) return heading;

@@ -150,6 +150,13 @@ export function describeStored(name: string, matrix: Matrix, position: number): 
   return `${name} has ${storedValues(matrix)[position]} at row ${i}${row}, column ${j}${column}`;
 }
 
+/** Refuses the first stored cell that is outside its domain. `rule` says why, and what to do. */
+export function checkStored(name: string, matrix: Matrix, isOutside: (value: number) => boolean, rule: string): void {
+  const position = storedValues(matrix).findIndex(isOutside);
+  if (position >= 0)
+    throw new PartwiseError('domain', `${describeStored(name, matrix, position)} (counting from 0), but ${rule}.`);
+}
+
 /** `toMatrix`, refusing NaN and infinite cells. */
 export function toFiniteMatrix(name: string, value: unknown): Matrix {
   const matrix = toMatrix(name, value);

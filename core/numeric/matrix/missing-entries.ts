@@ -20,7 +20,7 @@ function countKnown(matrix: Matrix): number {
 }
 
 /** Whether data that is declared `missing` lacks a cell. */
-export const hasHoles = (matrix: Matrix): boolean => countKnown(matrix) < matrix.rows * matrix.columns;
+export const hasMissingEntries = (matrix: Matrix): boolean => countKnown(matrix) < matrix.rows * matrix.columns;
 
 /** The matrix with exactly its known cells stored, zeros included. Programs take every stored cell as observed. */
 export function knownCells(matrix: Matrix): SparseMatrix {
@@ -64,13 +64,11 @@ function knownMeans(matrix: DenseMatrix): Float64Array {
  * A sparse one stays sparse, and is divided by the share of its cells that are known, which keeps its expected value.
  */
 export function completed(matrix: Matrix): Matrix {
-  const { rows, columns } = matrix;
-  if (!hasHoles(matrix)) return matrix;
+  if (!hasMissingEntries(matrix)) return matrix;
   if (matrix instanceof SparseMatrix) {
     const known = countKnown(matrix);
-    return matrix.mapStored((value) => (Number.isNaN(value) ? 0 : (value * rows * columns) / known));
+    return matrix.mapStored((value) => (Number.isNaN(value) ? 0 : (value * matrix.rows * matrix.columns) / known));
   }
   const means = knownMeans(matrix);
-  const cells = matrix.data.map((value, at) => (Number.isNaN(value) ? means[at % columns] : value));
-  return new DenseMatrix(rows, columns, cells, matrix);
+  return matrix.mapStored((value, _, j) => (Number.isNaN(value) ? means[j] : value));
 }

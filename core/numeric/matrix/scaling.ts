@@ -1,8 +1,8 @@
 import { checkChoice } from '../../base/checks.js';
-import { RowError } from '../../base/errors.js';
-import { DenseMatrix } from './dense.js';
-import { describeStored, type Matrix, type MatrixLike, storedValues, toFiniteMatrix } from './matrix.js';
-import { SparseMatrix } from './sparse.js';
+import type { DenseMatrix } from './dense.js';
+import { checkStored, type Matrix, type MatrixLike, toFiniteMatrix } from './matrix.js';
+import type { SparseMatrix } from './sparse.js';
+import { forEachNonzero } from './square.js';
 
 /** The kinds of matrix that can only be dense. */
 export type DenseInput =
@@ -10,25 +10,6 @@ export type DenseInput =
   | readonly ArrayLike<number>[]
   | { readonly rows: number; readonly columns: number; readonly data: ArrayLike<number> }
   | { readonly shape: readonly number[]; dataSync(): ArrayLike<number> };
-
-function forEachStored(matrix: Matrix, visit: (value: number, i: number, j: number) => void): void {
-  for (let i = 0; i < matrix.rows; i++) {
-    if (matrix instanceof SparseMatrix) {
-      for (let entry = matrix.rowStarts[i]; entry < matrix.rowStarts[i + 1]; entry++) {
-        visit(matrix.values[entry], i, matrix.columnIndices[entry]);
-      }
-    } else {
-      for (let j = 0; j < matrix.columns; j++) visit(matrix.data[i * matrix.columns + j], i, j);
-    }
-  }
-}
-
-function mapStored(matrix: Matrix, change: (value: number, i: number, j: number) => number): Matrix {
-  if (matrix instanceof SparseMatrix) return matrix.mapStored(change);
-  const { rows, columns, data } = matrix;
-  const changed = DenseMatrix.from(rows, columns, (i, j) => change(data[i * columns + j], i, j));
-  return new DenseMatrix(rows, columns, changed.data, matrix);
-}
 
 /**
  * A copy of X in which each row (or each column) has Euclidean length 1. One that is all zero stays so.
@@ -45,16 +26,16 @@ export function unitLength(X: MatrixLike, axis: 'rows' | 'columns' = 'rows'): Ma
   // Lengths are measured in units of the largest entry, so that no square overflows or underflows.
   const units = new Float64Array(matrix[axis]);
   const squares = new Float64Array(matrix[axis]);
-  forEachStored(matrix, (value, i, j) => {
+  forEachNonzero(matrix, (value, i, j) => {
     const line = byRow ? i : j;
     if (Math.abs(value) > units[line]) units[line] = Math.abs(value);
   });
-  forEachStored(matrix, (value, i, j) => {
+  forEachNonzero(matrix, (value, i, j) => {
     const line = byRow ? i : j;
-    if (value !== 0) squares[line] += (value / units[line]) ** 2;
+    squares[line] += (value / units[line]) ** 2;
   });
   const lengths = squares.map(Math.sqrt);
-  return mapStored(matrix, (value, i, j) => {
+  return matrix.mapStored((value, i, j) => {
     const line = byRow ? i : j;
     return value === 0 ? 0 : value / units[line] / lengths[line];
   });
@@ -73,17 +54,9 @@ export function tfIdf(X: MatrixLike): Matrix;
 export function tfIdf(X: MatrixLike): Matrix {
   const name = 'The matrix given to tfIdf';
   const matrix = toFiniteMatrix(name, X);
-  const negative = storedValues(matrix).findIndex((value) => value < 0);
-  if (negative >= 0) {
-    throw new RowError(
-      'domain',
-      `${describeStored(name, matrix, negative)} (counting from 0), but a count cannot be negative. Give the counts before any centering.`,
-    );
-  }
+  checkStored(name, matrix, (count) => count < 0, 'a count cannot be negative. Give the counts before any centering');
   const documents = new Float64Array(matrix.columns);
-  forEachStored(matrix, (value, _, j) => {
-    if (value > 0) documents[j]++;
-  });
+  forEachNonzero(matrix, (_value, _i, j) => documents[j]++);
   const weights = documents.map((count) => (count === 0 ? 0 : Math.log(matrix.rows / count)));
-  return mapStored(matrix, (value, _, j) => value * weights[j]);
+  return matrix.mapStored((value, _, j) => value * weights[j]);
 }

@@ -1,6 +1,6 @@
 import { PartwiseError, RowError } from '../../base/errors.js';
 import { DenseMatrix } from './dense.js';
-import { describeStored, largestMagnitude, type Matrix, storedValues, toFiniteMatrix } from './matrix.js';
+import { checkStored, largestMagnitude, type Matrix, storedValues, toFiniteMatrix } from './matrix.js';
 import { SparseMatrix } from './sparse.js';
 
 /** A matrix that was computed in float32 is symmetric only to this share of its largest entry. */
@@ -19,13 +19,21 @@ export function forEachNonzero(matrix: Matrix, visit: (value: number, i: number,
 }
 
 /** A copy in which each nonzero cell holds `change(value, i, j)`. */
-export function mapNonzero(matrix: Matrix, change: (value: number, i: number, j: number) => number): Matrix {
-  if (matrix instanceof SparseMatrix) return matrix.mapStored((value, i, j) => value && change(value, i, j));
-  const data = new Float64Array(matrix.data.length);
-  forEachNonzero(matrix, (value, i, j) => {
-    data[i * matrix.columns + j] = change(value, i, j);
+export const mapNonzero = (matrix: Matrix, change: (value: number, i: number, j: number) => number): Matrix =>
+  matrix.mapStored((value, i, j) => (value === 0 ? 0 : change(value, i, j)));
+
+/** The size × size matrix of the entries that `fill` adds. Repeated cells add up. */
+export function buildSparse(
+  size: number,
+  fill: (add: (value: number, i: number, j: number) => void) => void,
+): SparseMatrix {
+  const [rowOf, columnOf, values]: number[][] = [[], [], []];
+  fill((value, i, j) => {
+    rowOf.push(i);
+    columnOf.push(j);
+    values.push(value);
   });
-  return new DenseMatrix(matrix.rows, matrix.columns, data, matrix);
+  return SparseMatrix.fromTriplets(size, size, rowOf, columnOf, values);
 }
 
 export function rowTotals(matrix: Matrix): Float64Array {
@@ -43,13 +51,12 @@ export function symmetricPart(matrix: Matrix): Matrix {
     for (let cell = 0; cell < mean.data.length; cell++) mean.data[cell] = mean.data[cell] / 2 + matrix.data[cell] / 2;
     return mean;
   }
-  const [from, to, halves]: number[][] = [[], [], []];
-  forEachNonzero(matrix, (value, i, j) => {
-    from.push(i, j);
-    to.push(j, i);
-    halves.push(value / 2, value / 2);
-  });
-  return SparseMatrix.fromTriplets(matrix.rows, matrix.rows, from, to, halves);
+  return buildSparse(matrix.rows, (add) =>
+    forEachNonzero(matrix, (value, i, j) => {
+      add(value / 2, i, j);
+      add(value / 2, j, i);
+    }),
+  );
 }
 
 /** D^−½ A D^−½, D holding the row sums. A node without edges keeps its zero row. */
@@ -70,12 +77,9 @@ export function toSquare(name: string, value: unknown): Matrix {
 /** A square matrix of nonnegative weights. */
 export function toWeights(name: string, value: unknown): Matrix {
   const matrix = toSquare(name, value);
-  const negative = storedValues(matrix).findIndex((weight) => weight < 0);
-  if (negative < 0) return matrix;
-  throw new RowError(
-    'domain',
-    `${describeStored(name, matrix, negative)} (counting from 0), but a weight cannot be negative. Take absolute values, or set such cells to 0.`,
-  );
+  const rule = 'a weight cannot be negative. Take absolute values, or set such cells to 0';
+  checkStored(name, matrix, (weight) => weight < 0, rule);
+  return matrix;
 }
 
 /** The symmetric part of a square matrix, which must differ from the matrix by rounding alone. */

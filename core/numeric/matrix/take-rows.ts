@@ -1,6 +1,7 @@
 import { pickRows } from './blocks.js';
 import { DenseMatrix } from './dense.js';
 import type { Matrix } from './matrix.js';
+import { toDense } from './matrix.js';
 import { SparseMatrix } from './sparse.js';
 
 /** A matrix of rows from sparse matrices, each given with its position there. */
@@ -38,3 +39,17 @@ export function sliceRows(matrix: Matrix, start: number, end: number): Matrix {
   const [columnIndices, values] = [matrix.columnIndices.slice(first, last), matrix.values.slice(first, last)];
   return SparseMatrix.wrap({ rows: end - start, columns, rowStarts, columnIndices, values }, names);
 }
+
+export function concatenate(parts: readonly Float64Array[]): Float64Array {
+  const all = new Float64Array(parts.reduce((length, part) => length + part.length, 0));
+  let filled = 0;
+  for (const part of parts) {
+    all.set(part, filled);
+    filled += part.length;
+  }
+  return all;
+}
+
+/** All cells of row i. They may be the matrix's own storage. */
+export const denseRow = (matrix: Matrix, i: number): Float64Array =>
+  matrix instanceof DenseMatrix ? matrix.row(i) : toDense(sliceRows(matrix, i, i + 1)).data;

@@ -44,7 +44,7 @@ export function toTypeScript(state, traits, problem) {
 
   const isFile = state.data === 'file';
   const read = `await ${call('readMatrix', literal(fileNameOf(state)), optional({ variable: isFile && state.matrix }))}`;
-  const turned = isFile && state.transposed ? `(${read}).transpose()` : read;
+  const oriented = isFile && state.transposed ? `(${read}).transpose()` : read;
   const equalities = equalitiesIn(state.equalities).map(({ sides }) => call('equal', ...sides.map(parsed)));
   const solvers = solversOf(state, problem);
   const [first, ...others] = problem.variables.map(({ name }) => solvers[name]);
@@ -67,7 +67,7 @@ export function toTypeScript(state, traits, problem) {
     `const plan = ${call('compile', 'problem', optional({ solver }))};`,
     'console.log(plan.explain());',
     '',
-    `const samples = ${state.scaling === 'none' ? turned : call(state.scaling, turned)};`,
+    `const samples = ${state.scaling === 'none' ? oriented : call(state.scaling, oriented)};`,
     'const fit = await plan.fit(',
     `  ${record(values)},`,
     `  ${literal(fitOptions(state))},`,

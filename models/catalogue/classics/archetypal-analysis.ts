@@ -1,5 +1,5 @@
-import { data, defineModel, evaluate, minimize, simplex, sumSquares, variable } from '../../framework/index.js';
-import { clusterMeans } from './starts.js';
+import { data, defineModel, simplex, variable } from '../../framework/index.js';
+import { sampleMixtures } from './sample-mixtures.js';
 
 /**
  * Archetypal analysis (Cutler and Breiman, 1994): ‖X − W G X‖² with the rows of W and of G on the simplex.
@@ -12,17 +12,6 @@ export const archetypalAnalysis = defineModel({
     const X = data('X', ['n', 'm']);
     const W = variable('W', ['n', 'k'], simplex('rows'));
     const G = variable('G', ['k', 'n'], simplex('rows'));
-    const H = G.matmul(X);
-    return {
-      problem: minimize(sumSquares(X.minus(W.matmul(H))).named('fit')),
-      // The components are made of the training samples, also when X holds new ones.
-      prepare: (samples) => ({ X: samples, training: samples, k: rank }),
-      start: (samples, { options }) => ({ G: clusterMeans(samples, rank, options.seed) }),
-      readOut: async ({ factors, values }) => ({
-        codes: factors.W,
-        components: await evaluate(H, { G: factors.G, X: values.training }),
-      }),
-      transform: { along: 'n', solve: ['W'], values: (samples) => ({ X: samples }) },
-    };
+    return sampleMixtures(X, W, G, rank);
   },
 });

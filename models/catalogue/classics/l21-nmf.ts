@@ -2,7 +2,7 @@ import { data, defineModel, l21, minimize, nonnegative, variable } from '../../f
 
 /**
  * L2,1-robust NMF (Kong, Ding and Huang, 2011): Σ_i ‖x_i − w_i H‖ with W, H ≥ 0.
- * The lengths are not squared, so outlying samples pull less.
+ * The lengths are not squared, so outlying samples have less influence.
  */
 export const l21Nmf = defineModel({
   name: 'l21Nmf',

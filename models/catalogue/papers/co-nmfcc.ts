@@ -20,11 +20,7 @@ import { nmf } from '../classics/nmf.js';
 function summingTo(X: Matrix, total: number): Matrix {
   const factor = total / ((X instanceof SparseMatrix ? X.values : X.data).reduce((a, b) => a + Math.abs(b), 0) || 1);
   if (X instanceof SparseMatrix) return X.mapStored((value) => value * factor);
-  return new DenseMatrix(
-    X.rows,
-    X.columns,
-    X.data.map((value) => value * factor),
-  );
+  return DenseMatrix.from(X.rows, X.columns, (i, j) => X.get(i, j) * factor);
 }
 
 /**

@@ -19,7 +19,7 @@ import {
  *     ‖X − W H‖² + β Σ_q √tr(Wᵀ L_q W) + η ‖H‖² + γ ‖W‖²,   W, H ≥ 0,
  *
  * where L_q is the Laplacian of a neighbour graph over which the known labels have been spread. The paper's graph
- * weights ε_q are the slopes of the roots. The default β suits samples of unit length; it flattens the codes in the
+ * weights ε_q are the square roots' derivatives. The default β suits samples of unit length; it flattens the codes in the
  * long run, so the budget of 200 iterations is part of the method.
  */
 export const msnmfsc = defineModel({

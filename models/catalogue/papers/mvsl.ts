@@ -71,7 +71,7 @@ export const mvsl = defineModel({
         const samples = Object.fromEntries(X.map((view, v) => [`X${v + 1}`, view]));
         return { ...samples, Wa: built.within, Wp: built.between, k: rank };
       },
-      // V fills its box and V Uᵀ has the mean of X. A larger U would shrink V, and with it the pull of the graphs.
+      // V fills its box and V Uᵀ has the mean of X. A larger U would shrink V, and with it the graph terms' gradient.
       start: async (X, { uniform }) => {
         const start: Record<string, DenseMatrix> = { V: uniform(X[0].rows, rank) };
         for (const [v, view] of X.entries()) {

@@ -64,9 +64,9 @@ export const qnmfMatching = defineModel({
       start: ([first, second], { uniform }) => {
         const match = eigenvectorMatch(undirected(second), undirected(first));
         const [norm] = svd(match, { rank: 1 }).values;
-        // Where a graph has symmetries the match is an even blend of them, which the steps keep and rounding tears apart.
-        const noise = uniform(match.rows, match.columns, 1, 1.01);
-        const entry = (i: number, j: number) => Math.max((noise.get(i, j) * match.get(i, j)) / norm, FLOOR);
+        // Where a graph has symmetries the match is an even blend of them, a saddle point that only rounding error would leave.
+        const jitter = uniform(match.rows, match.columns, 1, 1.01);
+        const entry = (i: number, j: number) => Math.max((jitter.get(i, j) * match.get(i, j)) / norm, FLOOR);
         return { W: DenseMatrix.from(match.rows, match.columns, entry) };
       },
       reconstructs: false,

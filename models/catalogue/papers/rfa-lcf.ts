@@ -59,7 +59,7 @@ export const rfaLcf = defineModel({
     const concepts = W.T.matmul(X);
     const lengths = (e: Expression) => sum(sqrt(rowSums(e.pow(2)).plus(epsilon ** 2)));
     const unexplained = (F: Expression<'n', string>) => sumSquares(F.minus(Q.T.matmul(F)));
-    // ‖y − u‖² = ‖y‖² + ‖u‖² − 2 y·u, written out so that the pull y·u reaches the numerator of V's step, as in the paper.
+    // ‖y − u‖² = ‖y‖² + ‖u‖² − 2 y·u, written out so that the term y·u reaches the numerator of V's step, as in the paper.
     const anchors = W.T.matmul(Y);
     const distances = rowSums(Y.pow(2))
       .plus(rowSums(anchors.pow(2)).T)

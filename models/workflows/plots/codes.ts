@@ -31,7 +31,7 @@ const largestAt = (values: Float64Array): number =>
 function withUnitPeaks(codes: DenseMatrix): DenseMatrix {
   const byComponent = codes.transpose();
   const peaks = Array.from({ length: codes.columns }, (_, j) => peakOf(byComponent.row(j)));
-  return DenseMatrix.from(codes.rows, codes.columns, (i, j) => codes.data[i * codes.columns + j] / peaks[j]);
+  return codes.mapStored((code, _, j) => code / peaks[j]);
 }
 
 /** The clusters in the order of their strongest components, and the samples of each by falling code in that one. */
@@ -72,11 +72,8 @@ function pooled(codes: DenseMatrix, order: readonly number[], width: number): De
 async function codesSpec(codes: DenseMatrix, clusters: readonly Cluster[], width: number): Promise<Spec> {
   const height = Math.min(MOST_ROWS, Math.max(100, 18 * codes.columns));
   const ramp = isSigned(codes) ? 'signed' : 'amount';
-  const cells = pooled(
-    codes,
-    clusters.flatMap(({ samples }) => samples),
-    width,
-  );
+  const order = clusters.flatMap(({ samples }) => samples);
+  const cells = pooled(codes, order, width);
   let end = 0;
   const spans = clusters.map(({ name, samples }) => {
     end += samples.length;

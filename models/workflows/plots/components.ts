@@ -1,6 +1,7 @@
 import { checkBoolean, checkChoice, checkInteger, checkOptions, describeValue } from '../../../core/base/checks.js';
 import { PartwiseError } from '../../../core/base/errors.js';
 import { shorten } from '../../../core/base/markup.js';
+import { largestPositions } from '../../../core/numeric/linalg/vectors.js';
 import { DenseMatrix } from '../../../core/numeric/matrix/dense.js';
 import { type Matrix, type MatrixLike, toDense } from '../../../core/numeric/matrix/matrix.js';
 import { Plot, type PlotOptions, readPlotOptions, titled } from '../../../core/plot/plot.js';
@@ -52,12 +53,6 @@ function readImage(image: NonNullable<ComponentsPlotOptions['image']>, { rows, c
   );
 }
 
-/** The positions of the largest magnitudes that are not zero, the largest first. */
-function strongest(weights: Float64Array, count: number): number[] {
-  const positions = [...weights.keys()].filter((at) => Math.abs(weights[at]) > 0);
-  return positions.sort((a, b) => Math.abs(weights[b]) - Math.abs(weights[a])).slice(0, count);
-}
-
 /** A bar chart for each component, with its features in the order of their weights. */
 function barsSpec(
   components: DenseMatrix,
@@ -67,7 +62,7 @@ function barsSpec(
 ): Spec {
   const bars = captions.flatMap((_, component) => {
     const weights = components.row(component);
-    const shown = strongest(weights, top).map((at) => ({
+    const shown = largestPositions(weights, top).map((at) => ({
       name: features?.[at] ?? `feature ${at}`,
       weight: weights[at],
     }));

@@ -6,7 +6,7 @@ const lacked = new WeakMap<Fit, readonly string[]>();
 /** The values that a fit could need, and that were left out when it was saved. */
 export const lackedBy = (fit: Fit): readonly string[] => lacked.get(fit) ?? [];
 
-/** Has the fit say why a value is missing, since a model's rule that looks for it cannot know. */
+/** Wraps the fit's methods, so that an error about a missing value says that it was left out of the file. */
 export function lacking(fit: Fit, names: readonly string[]): Fit {
   if (names.length === 0) return fit;
   lacked.set(fit, names);

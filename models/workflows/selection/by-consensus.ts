@@ -6,10 +6,10 @@ import type { Names } from '../../../core/numeric/matrix/names.js';
 import type { Fit } from '../../../optimizers/fit/fit.js';
 import { isFixedMethod } from '../../../optimizers/fit/initialization/option.js';
 import type { FitOptions } from '../../../optimizers/fit/options.js';
-import { type Target, thinned } from './folds.js';
+import { type Target, withCellsDropped } from './folds.js';
 import type { HeldOutOptions } from './held-out.js';
 import { type ConsensusScore, RankSelection } from './results.js';
-import { type Candidate, type Settings, type Subject, tryEach } from './subject.js';
+import { type Candidate, type SearchSpace, type Settings, tryEach } from './search-space.js';
 
 /** How the runs of a consensus are made and read. */
 export interface ConsensusOptions extends Pick<HeldOutOptions, 'share' | 'runs' | 'data'> {
@@ -21,18 +21,18 @@ export interface ConsensusOptions extends Pick<HeldOutOptions, 'share' | 'runs' 
 
 export const consensusOptionNames = ['share', 'runs', 'data', 'along', 'cluster'];
 
-/** A rank counts as stable with this share of the best stability. That of a spare component is far lower. */
+/** A rank counts as stable with this share of the best stability. That of a surplus component is far lower. */
 const NEAR_BEST = 0.8;
 /** Clusters below this Jaccard index count as unstable. */
 const STABLE = 0.75;
 
 /**
- * From all starts a spare component can settle on the same quirk of the noise, so each run also goes without some cells
+ * A surplus component can overfit the same noise from every start, so each run also drops a random share of the cells
  * (in the manner of Monti and others, 2003). Data that cannot lose any is used whole, unless the user asked for a share.
  */
-function targetsOf(subject: Subject, settings: Settings, { share }: ConsensusOptions): Target[] | undefined {
+function targetsOf(space: SearchSpace, settings: Settings, { share }: ConsensusOptions): Target[] | undefined {
   try {
-    return subject.targets(settings, 'hide');
+    return space.targets(settings, 'hide');
   } catch (error) {
     if (share === undefined && error instanceof PartwiseError && error.code === 'unsupported') return undefined;
     throw error;
@@ -52,10 +52,10 @@ async function clustersOf(candidate: Candidate, fit: Fit, rank: number, { cluste
 
 /**
  * The highest rank whose clusters are all nearly as stable as any rank's. The cophenetic correlation and the dispersion cannot
- * decide that alone: both stay near 1 when a spare component takes a few samples or none.
+ * decide that alone: both stay near 1 when a surplus component takes a few samples or none.
  */
 export async function chooseByConsensus(
-  { subject, name }: { subject: Subject; name: string },
+  { space, name }: { space: SearchSpace; name: string },
   ranks: readonly number[],
   options: ConsensusOptions,
   fitOptions: FitOptions,
@@ -66,11 +66,11 @@ export async function chooseByConsensus(
       'option',
       `The option cluster must be a function of a fit, but is ${describeValue(options.cluster)}.`,
     );
-  const init = fitOptions.init ?? (isFixedMethod(subject.init) ? 'random' : undefined);
-  const candidates = ranks.map((rank) => subject.candidate({ [name]: rank }));
+  const init = fitOptions.init ?? (isFixedMethod(space.init) ? 'random' : undefined);
+  const candidates = ranks.map((rank) => space.candidate({ [name]: rank }));
   const share = checkNumber('The option share', options.share ?? 0.05, 'nonnegative');
   if (share >= 1) throw new PartwiseError('option', `The option share must be below 1, but is ${share}.`);
-  const targets = share > 0 ? targetsOf(subject, { [name]: ranks[0] }, options) : undefined;
+  const targets = share > 0 ? targetsOf(space, { [name]: ranks[0] }, options) : undefined;
   if (!targets && isFixedMethod(fitOptions.init))
     throw new PartwiseError(
       'option',
@@ -83,7 +83,7 @@ export async function chooseByConsensus(
     for (let run = 0; run < runs && (run === 0 || !fitOptions.signal?.aborted); run++) {
       const fit = await candidate.fit(
         { ...fitOptions, init, seed: random.index(2 ** 32) },
-        targets?.map((target) => thinned(target, share, random)),
+        targets?.map((target) => withCellsDropped(target, share, random)),
       );
       found.push(await clustersOf(candidate, fit, rank, options));
       names = candidate.sampleNames(fit);

@@ -2,8 +2,9 @@ import { checkInteger } from '../../../core/base/checks.js';
 import { PartwiseError } from '../../../core/base/errors.js';
 import { bestAssignment } from '../../../core/numeric/clustering/assignment.js';
 import { multiply } from '../../../core/numeric/linalg/index.js';
-import { normalizeInPlace } from '../../../core/numeric/linalg/vectors.js';
-import { DenseMatrix } from '../../../core/numeric/matrix/dense.js';
+import { largestPositions, normalizeInPlace } from '../../../core/numeric/linalg/vectors.js';
+import { copyOf } from '../../../core/numeric/matrix/blocks.js';
+import type { DenseMatrix } from '../../../core/numeric/matrix/dense.js';
 import { type MatrixLike, toDense, toFiniteMatrix } from '../../../core/numeric/matrix/matrix.js';
 import { alignToNames } from '../../../core/numeric/matrix/names.js';
 import type { Fit } from '../../../optimizers/fit/fit.js';
@@ -28,15 +29,11 @@ export function topFeatures(source: Components, count = 10): Feature[][] {
   checkInteger('The number of top features', count, 1, 'value');
   return Array.from({ length: matrix.rows }, (_, component) => {
     const weights = matrix.row(component);
-    return [...weights.keys()]
-      .filter((position) => weights[position] !== 0)
-      .sort((a, b) => Math.abs(weights[b]) - Math.abs(weights[a]))
-      .slice(0, count)
-      .map((position) => ({
-        name: matrix.columnNames?.[position] ?? String(position),
-        position,
-        weight: weights[position],
-      }));
+    return largestPositions(weights, count).map((position) => ({
+      name: matrix.columnNames?.[position] ?? String(position),
+      position,
+      weight: weights[position],
+    }));
   });
 }
 
@@ -48,9 +45,9 @@ export interface ComponentMatch {
   readonly cosines: number[];
 }
 
-function unitRows({ rows, columns, data }: DenseMatrix): DenseMatrix {
-  const copy = new DenseMatrix(rows, columns, data.slice());
-  for (let i = 0; i < rows; i++) if (copy.row(i).some((value) => value !== 0)) normalizeInPlace(copy.row(i));
+function unitRows(matrix: DenseMatrix): DenseMatrix {
+  const copy = copyOf(matrix);
+  for (let i = 0; i < copy.rows; i++) normalizeInPlace(copy.row(i));
   return copy;
 }
 
@@ -64,7 +61,7 @@ export function matchComponents(first: Components, second: Components): Componen
       `matchComponents needs components over the same features, but got ${a.rows} × ${a.columns} and ${b.rows} × ${b.columns}. Give a row for each component, with .transpose() if need be.`,
     );
   const cosines = multiply(unitRows(a), unitRows(b), 'abt');
-  const partners = bestAssignment({ rows: a.rows, columns: b.rows, data: cosines.data.map(Math.abs) });
+  const partners = bestAssignment(cosines.mapStored(Math.abs));
   return {
     partners,
     cosines: partners.map((partner, own) => (partner < 0 ? 0 : Math.max(-1, Math.min(1, cosines.get(own, partner))))),

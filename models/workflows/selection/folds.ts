@@ -147,7 +147,7 @@ export function meansAt({ matrix, isMasked }: Target, fold: Fold): Float64Array 
 }
 
 /** The data without a random share of its cells: they become missing if it may have such, and else their columns' means. */
-export function thinned(target: Target, share: number, random: Random): Matrix {
+export function withCellsDropped(target: Target, share: number, random: Random): Matrix {
   const [fold] = drawFolds(target, 1, share, random);
   return withCells(target.matrix, fold, target.isMissing ? unobserved(fold) : meansAt(target, fold));
 }

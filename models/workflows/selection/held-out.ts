@@ -3,10 +3,11 @@ import { PartwiseError } from '../../../core/base/errors.js';
 import { createRandom, streams } from '../../../core/base/random.js';
 import { DenseMatrix } from '../../../core/numeric/matrix/dense.js';
 import { forEachKnown } from '../../../core/numeric/matrix/missing-entries.js';
+import { concatenate } from '../../../core/numeric/matrix/take-rows.js';
 import type { Fit } from '../../../optimizers/fit/fit.js';
 import type { FitOptions } from '../../../optimizers/fit/options.js';
 import { drawFolds, type Fold, meansAt, type Target, unobserved, withCells } from './folds.js';
-import type { Candidate } from './subject.js';
+import type { Candidate } from './search-space.js';
 
 /** How cells are held out and scored. */
 export interface HeldOutOptions {
@@ -22,8 +23,8 @@ export interface HeldOutOptions {
 
 export const heldOutOptionNames = ['share', 'runs', 'loss', 'data'];
 
-/** Filling in ends when it moves the cells by less than this share of their error. */
-const [SETTLED, MOST_ROUNDS] = [0.05, 12];
+/** Imputation ends when it changes the cells by less than this share of their error. */
+const [IMPUTATION_TOLERANCE, MOST_ROUNDS] = [0.05, 12];
 
 const squaredError = (value: number, predicted: number): number => (value - predicted) ** 2;
 
@@ -65,7 +66,7 @@ export class HeldOutCells {
     );
     const byRun = Array.from({ length: count }, (_, run) => drawn.map((folds) => folds[run]));
     this.#folds = byRun.filter((folds) => folds.some(({ i }) => i.length > 0));
-    this.#weights = joined(this.#folds.flat().map(({ weights }) => weights));
+    this.#weights = concatenate(this.#folds.flat().map(({ weights }) => weights));
     if (this.#weights.length < 2)
       throw new PartwiseError(
         'value',
@@ -78,7 +79,7 @@ export class HeldOutCells {
 
   /** A difference in error that rounding and stopping explain: a millionth of the error of predicting the mean. */
   get negligible(): number {
-    const values = joined(this.#folds.flat().map((fold) => fold.values));
+    const values = concatenate(this.#folds.flat().map((fold) => fold.values));
     const { error: mean } = this.mean(values);
     return 1e-6 * Math.abs(this.mean(values.map((value) => this.#loss(value, mean))).error) || 0;
   }
@@ -101,7 +102,7 @@ export class HeldOutCells {
       for (const [view, { values }] of folds.entries())
         losses.push(values.map((value, at) => this.#lossOf(value, found.predicted[view][at])));
     }
-    return { losses: joined(losses), warnings: [...new Set(warnings)] };
+    return { losses: concatenate(losses), warnings: [...new Set(warnings)] };
   }
 
   #lossOf(value: number, predicted: number): number {
@@ -115,12 +116,12 @@ export class HeldOutCells {
 
   /**
    * A mask hides the cells. Where the objective cannot take one, or sparse data would become dense under it, they are
-   * filled in with the fit's own predictions until these settle (Wold, 1978). No fit sees their values either way.
+   * imputed from the fit's own predictions until these converge (Wold, 1978). No fit sees their values either way.
    */
   async #predict(candidate: Candidate, folds: readonly Fold[], options: FitOptions) {
     const hidden = (values: readonly Float64Array[]) =>
       this.#targets.map(({ matrix }, view) => withCells(matrix, folds[view], values[view]));
-    // Too high a rank can put one cell far out, which would drown all the others in the mean.
+    // Predictions are clipped to the data's range: at too high a rank, one outlier would dominate the mean.
     const predictions = async (own: Candidate, fit: Fit) =>
       (await own.predict(fit, folds)).map((values, view) => {
         const [low, high] = this.#ranges[view];
@@ -133,29 +134,18 @@ export class HeldOutCells {
       if (error.code !== 'unsupported' || this.#targets.some(({ isMissing }) => isMissing)) throw error;
     });
     if (masking && masked) return { predicted: await predictions(masking, masked), warnings: masked.warnings };
-    let filling = this.#targets.map((target, view) => meansAt(target, folds[view]));
-    const first = await candidate.fit(options, hidden(filling));
+    const truth = folds.map(({ values }) => values);
+    let imputed = this.#targets.map((target, view) => meansAt(target, folds[view]));
+    const first = await candidate.fit(options, hidden(imputed));
     for (let [round, fit] = [1, first]; ; round++) {
       const next = await predictions(candidate, fit);
-      const error = distance(
-        next,
-        folds.map(({ values }) => values),
-      );
-      if (round === MOST_ROUNDS || options.signal?.aborted || distance(next, filling) <= SETTLED * error)
+      const error = distance(next, truth);
+      if (round === MOST_ROUNDS || options.signal?.aborted || distance(next, imputed) <= IMPUTATION_TOLERANCE * error)
         return { predicted: next, warnings: first.warnings };
-      filling = next;
+      imputed = next;
       // Where a fixed number of iterations is part of the method, to go on from the last fit would be another method.
       const start = candidate.hasFixedBudget(options) ? {} : { init: fit.factors, restarts: 1 };
-      fit = await candidate.fit({ ...options, ...start }, hidden(filling));
+      fit = await candidate.fit({ ...options, ...start }, hidden(imputed));
     }
   }
-}
-
-function joined(parts: readonly Float64Array[]): Float64Array {
-  const all = new Float64Array(parts.reduce((length, part) => length + part.length, 0));
-  parts.reduce((start, part) => {
-    all.set(part, start);
-    return start + part.length;
-  }, 0);
-  return all;
 }

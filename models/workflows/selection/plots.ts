@@ -59,23 +59,18 @@ export function plotRanks(selection: RankSelection, options: PlotOptions = {}): 
   const { title, width } = readPlotOptions('plotRanks', options, [], { title: 'Choice of the rank', width: 420 });
   if (!(selection instanceof RankSelection))
     throw new PartwiseError('value', `plotRanks takes the result of selectRank, but got ${describeValue(selection)}.`);
-  const values = selection.scores.flatMap(({ rank, ...score }) =>
-    'error' in score
-      ? [
-          {
-            rank,
-            score: 'error',
-            value: score.error,
-            low: score.error - score.standardError,
-            high: score.error + score.standardError,
-          },
-        ]
-      : [
-          { rank, score: 'cophenetic correlation', value: score.cophenetic },
-          { rank, score: 'dispersion', value: score.dispersion },
-          { rank, score: 'stability', value: score.stability },
-        ],
-  );
+  const values = selection.scores.flatMap(({ rank, ...score }) => {
+    if ('error' in score) {
+      const { error, standardError } = score;
+      return [{ rank, score: 'error', value: error, low: error - standardError, high: error + standardError }];
+    }
+    const named = {
+      'cophenetic correlation': score.cophenetic,
+      dispersion: score.dispersion,
+      stability: score.stability,
+    };
+    return Object.entries(named).map(([name, value]) => ({ rank, score: name, value }));
+  });
   const isHeldOut = selection.by === 'heldOut';
   const ranks = selection.scores.map(({ rank }) => rank);
   const span = ranks[ranks.length - 1] - ranks[0];

@@ -8,10 +8,17 @@ import { parameterDefaults } from '../../framework/hints.js';
 import { Model, type ModelFitOptions } from '../../framework/model.js';
 import type { ModelFit } from '../../framework/model-fit.js';
 import { HeldOutCells, type HeldOutOptions, heldOutOptionNames } from './held-out.js';
-import { type ModelInputs, modelInputNames, modelSubject } from './model-subject.js';
-import { planSubject } from './plan-subject.js';
+import { type ModelInputs, modelInputNames, modelSpace } from './model-space.js';
+import { planSpace } from './plan-space.js';
 import { ParameterSearch, type SearchScore, showPoint } from './results.js';
-import { type Candidate, eachFitOptionNames, picked, type Settings, type Subject, tryEach } from './subject.js';
+import {
+  type Candidate,
+  eachFitOptionNames,
+  picked,
+  type SearchSpace,
+  type Settings,
+  tryEach,
+} from './search-space.js';
 
 /** The options of `searchParameters`, with those of its fits. */
 export interface SearchOptions<Point, Result extends Fit = Fit>
@@ -24,7 +31,7 @@ export interface SearchOptions<Point, Result extends Fit = Fit>
   readonly error?: (fit: Result, parameters: Point) => number | Promise<number>;
 }
 
-/** More fits than this are a slip, and would take days. */
+/** More fits than this are a mistake, and would take days. */
 const MOST_POINTS = 10_000;
 
 function pointsOf(grid: unknown): Settings[] {
@@ -51,7 +58,7 @@ function pointsOf(grid: unknown): Settings[] {
 }
 
 /** A name is an option of the model if it has one, and else a parameter of its problem, such as that of an added term. */
-function searchedModel(model: Model<unknown>, X: unknown, names: readonly string[], inputs: ModelInputs): Subject {
+function searchedModel(model: Model<unknown>, X: unknown, names: readonly string[], inputs: ModelInputs): SearchSpace {
   const options = Object.keys(model.recipe.options).filter((name) => name !== 'missing');
   const known = [...new Set([...options, ...Object.keys(parameterDefaults(model.problem))])];
   for (const name of names) {
@@ -68,7 +75,7 @@ function searchedModel(model: Model<unknown>, X: unknown, names: readonly string
     model: model.with(picked(settings, options)),
     values: others.length > 0 ? (picked(settings, others) as Values) : undefined,
   });
-  return modelSubject(modelFor, model, X, inputs);
+  return modelSpace(modelFor, model, X, inputs);
 }
 
 /** Fits every combination of some parameters, and finds that of the least error. The objective is compiled once. */
@@ -107,11 +114,11 @@ export async function searchParameters(
   const points = pointsOf(grid);
   const fitOptions = picked<FitOptions>(options, eachFitOptionNames);
   const { seed } = readFitOptions(fitOptions);
-  const subject = isPlan
-    ? planSubject('searchParameters', source, given as Values, options)
+  const space = isPlan
+    ? planSpace('searchParameters', source, given as Values, options)
     : searchedModel(source, given, Object.keys(grid), picked(options, modelInputNames));
-  const candidates = points.map((point) => subject.candidate(point));
-  const cells = error ? undefined : new HeldOutCells(subject.targets(points[0], 'predict'), options, seed);
+  const candidates = points.map((point) => space.candidate(point));
+  const cells = error ? undefined : new HeldOutCells(space.targets(points[0], 'predict'), options, seed);
   const scoreOf = async (candidate: Candidate, parameters: Settings) => {
     if (cells) {
       const { losses, warnings } = await cells.losses(candidate, fitOptions);
@@ -128,7 +135,7 @@ export async function searchParameters(
   };
   const { results, warnings } = await tryEach(candidates, fitOptions, (candidate, at) =>
     scoreOf(candidate, points[at]).catch((thrown) => {
-      // Too strong or too weak a weight may well run away, and that is no reason to lose the other fits.
+      // Too strong or too weak a weight may well diverge, and that is no reason to lose the other fits.
       if (!(thrown instanceof PartwiseError && thrown.code === 'diverged')) throw thrown;
       return { score: { parameters: points[at], error: Infinity }, warnings: [], failure: thrown };
     }),
@@ -148,12 +155,8 @@ export async function searchParameters(
 function edgeWarnings(grid: Readonly<Record<string, readonly unknown[]>>, best: Settings): string[] {
   return Object.entries(grid).flatMap(([name, list]) => {
     if (list.length < 3 || list.some((value) => typeof value !== 'number') || best[name] === 0) return [];
-    const side = (
-      [
-        ['lowest', Math.min],
-        ['highest', Math.max],
-      ] as const
-    ).find(([, pick]) => best[name] === pick(...(list as number[])));
-    return side ? [`The best ${name} is the ${side[0]} tried, ${best[name]}. A better one may lie beyond it.`] : [];
+    const isEnd = (pick: typeof Math.min): boolean => best[name] === pick(...(list as number[]));
+    const side = isEnd(Math.min) ? 'lowest' : isEnd(Math.max) && 'highest';
+    return side ? [`The best ${name} is the ${side} tried, ${best[name]}. A better one may lie beyond it.`] : [];
   });
 }

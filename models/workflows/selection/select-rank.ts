@@ -8,10 +8,10 @@ import { Plan } from '../../../optimizers/fit/plan.js';
 import { Model, type ModelFitOptions } from '../../framework/model.js';
 import { type ConsensusOptions, chooseByConsensus, consensusOptionNames } from './by-consensus.js';
 import { HeldOutCells, type HeldOutOptions, heldOutOptionNames } from './held-out.js';
-import { modelInputNames, modelSubject } from './model-subject.js';
-import { firstData, planSubject, rankDimension } from './plan-subject.js';
+import { modelInputNames, modelSpace } from './model-space.js';
+import { firstData, planSpace, rankDimension } from './plan-space.js';
 import { type ConsensusScore, type HeldOutScore, RankSelection } from './results.js';
-import { eachFitOptionNames, picked, type Subject, tryEach } from './subject.js';
+import { eachFitOptionNames, picked, type SearchSpace, tryEach } from './search-space.js';
 
 /** The options of `selectRank`, with those of its fits. */
 export interface SelectRankOptions
@@ -62,13 +62,13 @@ function checkRankIsOpen(model: Model<unknown>, values: Values | undefined): Mod
 
 /** The least rank whose error is within a standard error of the least, taken from the differences cell by cell. */
 async function chooseByHeldOut(
-  { subject, name }: { subject: Subject; name: string },
+  { space, name }: { space: SearchSpace; name: string },
   ranks: readonly number[],
   options: HeldOutOptions,
   fitOptions: FitOptions,
 ): Promise<RankSelection<HeldOutScore>> {
-  const candidates = ranks.map((rank) => subject.candidate({ [name]: rank }));
-  const cells = new HeldOutCells(subject.targets({ [name]: ranks[0] }, 'predict'), options, fitOptions.seed ?? 0);
+  const candidates = ranks.map((rank) => space.candidate({ [name]: rank }));
+  const cells = new HeldOutCells(space.targets({ [name]: ranks[0] }, 'predict'), options, fitOptions.seed ?? 0);
   const { results, warnings } = await tryEach(candidates, fitOptions, (candidate) =>
     cells.losses(candidate, fitOptions),
   );
@@ -114,17 +114,17 @@ export async function selectRank(source: unknown, given: unknown, options: Selec
   const fitOptions = picked<FitOptions>(options, eachFitOptionNames);
   readFitOptions(fitOptions);
   const name = isPlan ? rankDimension(source, given as Values, options.dimension) : 'rank';
-  const subject = isPlan
-    ? planSubject('selectRank', source, given as Values, {
+  const space = isPlan
+    ? planSpace('selectRank', source, given as Values, {
         ...options,
         data: options.data ?? (by === 'consensus' ? firstData(source) : undefined),
         rank: name,
       })
-    : modelSubject(
+    : modelSpace(
         ({ rank }) => ({ model: modelOfRank(source, rank as number) }),
         checkRankIsOpen(modelOfRank(source, ranks[0]), options.values),
         given,
         picked(options, modelInputNames),
       );
-  return (by === 'heldOut' ? chooseByHeldOut : chooseByConsensus)({ subject, name }, ranks, options, fitOptions);
+  return (by === 'heldOut' ? chooseByHeldOut : chooseByConsensus)({ space, name }, ranks, options, fitOptions);
 }

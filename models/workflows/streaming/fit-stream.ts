@@ -6,17 +6,17 @@ import type { Fit, HistoryEntry } from '../../../optimizers/fit/fit.js';
 import { type FitOptions, readFitOptions } from '../../../optimizers/fit/options.js';
 import { Plan } from '../../../optimizers/fit/plan.js';
 import { progressBar } from '../../../optimizers/fit/progress.js';
-import { begin } from '../../../optimizers/online/beginning.js';
+import { planAdapter } from '../../../optimizers/online/adapter.js';
 import { type Blocks, Stream } from '../../../optimizers/online/blocks.js';
 import { Learner } from '../../../optimizers/online/learner.js';
 import { learnOnce } from '../../../optimizers/online/once.js';
 import { outcomeOf } from '../../../optimizers/online/outcome.js';
-import { type Course, learnInPasses } from '../../../optimizers/online/passes.js';
-import { planSubject } from '../../../optimizers/online/subject.js';
+import { learnInPasses, type PassContext } from '../../../optimizers/online/passes.js';
 import { Unobserved } from '../../../optimizers/online/unobserved.js';
+import { begin } from '../../../optimizers/online/warm-start.js';
 import { Model } from '../../framework/model.js';
 import type { ModelFit } from '../../framework/model-fit.js';
-import { modelSubject } from './model-subject.js';
+import { modelAdapter } from './model-adapter.js';
 
 /** `init` and `restarts` are those of the first fit, on a sample. An iteration is a pass over the stream. */
 export interface StreamOptions<Result extends Fit = Fit>
@@ -78,11 +78,11 @@ export async function fitStream(given: unknown, blocks: Blocks<unknown>, chosen:
   const options = chosen as StreamOptions;
   const { along, values = {}, sampleSize, onBlock, maxIterations: most, tolerance = 1e-3, ...fitOptions } = options;
   const settings = readFitOptions({ ...fitOptions, maxIterations: most, tolerance });
-  const subject = given instanceof Plan ? planSubject(given, along, values) : modelSubject(given, along, values);
-  const stream = new Stream(blocks, subject);
+  const adapter = given instanceof Plan ? planAdapter(given, along, values) : modelAdapter(given, along, values);
+  const stream = new Stream(blocks, adapter);
   checkStreamOptions(options, stream.repeats);
-  const declared = values[subject.along];
-  const expected = declared === undefined ? undefined : checkInteger(`The dimension ${subject.along}`, declared, 1);
+  const declared = values[adapter.along];
+  const expected = declared === undefined ? undefined : checkInteger(`The dimension ${adapter.along}`, declared, 1);
   const maxIterations = most ?? (stream.repeats ? 20 : 1);
 
   const [history, began]: [HistoryEntry[], number] = [[], performance.now()];
@@ -92,13 +92,13 @@ export async function fitStream(given: unknown, blocks: Blocks<unknown>, chosen:
     if (iteration > 0) settings.onProgress?.(progress);
     bar?.update(progress);
   };
-  const begun = await begin(subject, stream, { sampleSize, expected }, fitOptions);
-  const { beginning, all, close } = begun;
+  const warmStart = await begin(adapter, stream, { sampleSize, expected }, fitOptions);
+  const { beginning, all, close } = warmStart;
   try {
     const { present } = beginning;
     const learner = new Learner(beginning, fitOptions);
     const unobserved = new Unobserved(beginning.division);
-    const course: Course = {
+    const context: PassContext = {
       learner,
       signal: settings.signal,
       deliver: async (fit, { rows, start, end }) => {
@@ -107,10 +107,10 @@ export async function fitStream(given: unknown, blocks: Blocks<unknown>, chosen:
       },
       report: (objective) => show(history.push({ iteration: history.length, objective }) - 1, objective),
     };
-    const ending = all
-      ? await learnOnce(all, begun, course)
-      : await learnInPasses(stream, { maxIterations, tolerance }, course);
-    const fit = await outcomeOf(begun, learner, ending, history, unobserved.warnings);
+    const result = all
+      ? await learnOnce(all, warmStart, context)
+      : await learnInPasses(stream, { maxIterations, tolerance }, context);
+    const fit = await outcomeOf(warmStart, learner, result, history, unobserved.warnings);
     if (all && fit.iterations > 0) show(1, fit.objective);
     return fit;
   } finally {

@@ -17,7 +17,7 @@ function agree(part: Matrix, whole: Matrix): boolean {
 }
 
 /**
- * A model can tie its samples together before the objective does, by scaling them by their total, say. So a few rows
+ * A model can couple its samples in `prepare` even if the objective is separable, by scaling them by their total, say. So a few rows
  * are prepared alone: the data along the stream must come out as it did among all, and no other data may change its shape.
  */
 export async function checkPreparation(

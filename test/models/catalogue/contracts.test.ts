@@ -86,16 +86,16 @@ describe.each(samples.map((sample) => [sample.name, JSON.stringify(sample.option
     });
 
     test('takes missing values, or refuses them by name', async () => {
-      const holed = eachMatrix(X, (rows) => rows.map((row, i) => row.with(i % row.length, Number.NaN)));
+      const incomplete = eachMatrix(X, (rows) => rows.map((row, i) => row.with(i % row.length, Number.NaN)));
       const options = { labels: known, maxIterations: 1, backend: 'float64' };
-      const result = await (async () => withMissing().fit(holed, options))().catch((error) => error);
+      const result = await (async () => withMissing().fit(incomplete, options))().catch((error) => error);
       if (takingMissing.includes(name)) expect(allFinite(result)).toBe(true);
       else
         expect([result.code, result.message]).toEqual([
           'unsupported',
           expect.stringContaining(`${name} cannot take missing`),
         ]);
-      await expect(run(holed)).rejects.toThrow(/has NaN at row 0, column 0.*missing/);
+      await expect(run(incomplete)).rejects.toThrow(/has NaN at row 0, column 0.*missing/);
     });
 
     test('takes a further term, and typesets', async () => {

@@ -43,10 +43,10 @@ describe('sparse data with missing values', () => {
     const term = p.sumSquares(
       p.log(p.data('Y', ['n', 'm'], { nonnegative: true, missing: true })).minus(p.log(W.matmul(H))),
     );
-    const holed = rows.map((row, i) => row.map((value, j) => (isKnown(i, j) ? value : Number.NaN)));
+    const incomplete = rows.map((row, i) => row.map((value, j) => (isKnown(i, j) ? value : Number.NaN)));
     const [sparse, dense] = [
       await solve(term, { Y: ratings, k: 2 }, quick),
-      await solve(term, { Y: holed, k: 2 }, quick),
+      await solve(term, { Y: incomplete, k: 2 }, quick),
     ];
     expect(sparse.objective).toBeNear(dense.objective, 1e-9);
   });

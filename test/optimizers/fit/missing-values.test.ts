@@ -10,7 +10,7 @@ const isHidden = (i, j) => (3 * i + j) % 7 === 0;
 const hiding = (junk) => changed(samples, (value, i, j) => (isHidden(i, j) ? junk : value));
 const mask = changed(samples, (_, i, j) => Number(!isHidden(i, j)));
 
-it.each(['random', 'nndsvda', 'kmeans'])('a cell of weight 0 has no say, from the start %s', async (init) => {
+it.each(['random', 'nndsvda', 'kmeans'])('a cell of weight 0 has no effect, from the start %s', async (init) => {
   const M = p.data('M', ['n', 'm'], { nonnegative: true });
   const product = W.matmul(H);
   for (const loss of [p.kl(X, product, { weights: M }), p.sumSquares(M.times(X.minus(product)))]) {
@@ -20,7 +20,7 @@ it.each(['random', 'nndsvda', 'kmeans'])('a cell of weight 0 has no say, from th
   }
 });
 
-it('a cell of weight 0 has no say in the earlier stage of a model', async () => {
+it('a cell of weight 0 has no effect on the earlier stage of a model', async () => {
   const run = async (junk) =>
     (await p.robustWnmf({ rank: 2 }).fit(hiding(junk), { values: { M: mask }, maxIterations: 1 })).factors;
   expect(await run(50)).toEqual(await run(0));
@@ -48,8 +48,8 @@ it('a model sums its loss over the known cells, in added terms too, and builds i
 it('an equality leaves missing cells free', async () => {
   const [R, L] = [p.data('X', ['n', 'm'], { missing: true }), p.variable('L', ['n', 'm'])];
   const whole = changed(samples, (_, i, j) => (1 + i / 10) * (1 + j / 10));
-  const holed = changed(whole, (value, i, j) => (isHidden(i, j) ? Number.NaN : value));
-  const fit = await solve(p.minimize(p.nuclear(L)).subjectTo(p.equal(L, R)), { X: holed });
+  const incomplete = changed(whole, (value, i, j) => (isHidden(i, j) ? Number.NaN : value));
+  const fit = await solve(p.minimize(p.nuclear(L)).subjectTo(p.equal(L, R)), { X: incomplete });
   expect(await fit.reconstruct()).toBeNear(whole, 1e-3);
 });
 
@@ -64,16 +64,19 @@ it('ratings far too many to form are fitted and predicted on their entries', asy
 it.skipIf(!hasShared)('fills in 30 % of the ORL faces with under two thirds of the error of column means', async () => {
   const faces = await p.readMatrix(sharedPath('data/orl_32x32.mat'), { variable: 'X' });
   const random = createRandom(0);
-  const holed = changed(faces, (value) => (random.uniform() < 0.3 ? Number.NaN : value));
-  const filled = await (await p.nmf({ rank: 20, missing: true }).fit(holed, { maxIterations: 10 })).reconstruct();
-  const means = holed
+  const incomplete = changed(faces, (value) => (random.uniform() < 0.3 ? Number.NaN : value));
+  const filled = await (await p.nmf({ rank: 20, missing: true }).fit(incomplete, { maxIterations: 10 })).reconstruct();
+  const means = incomplete
     .transpose()
     .to2DArray()
     .map((column) => column.filter((value) => !Number.isNaN(value)))
     .map((known) => known.reduce((a, b) => a + b) / known.length);
   const error = (guess) =>
     Math.sqrt(
-      faces.data.reduce((sum, value, at) => sum + (Number.isNaN(holed.data[at]) ? (value - guess(at)) ** 2 : 0), 0),
+      faces.data.reduce(
+        (sum, value, at) => sum + (Number.isNaN(incomplete.data[at]) ? (value - guess(at)) ** 2 : 0),
+        0,
+      ),
     );
   const ratio = error((at) => filled.data[at]) / error((at) => means[at % faces.columns]);
   expect(ratio).toBeLessThan(2 / 3);

@@ -66,10 +66,10 @@ describe('new samples', () => {
     const weights = [0, 1].map(() => [0, 1, 2, 3, 4, 5, 6, 7]);
     const spoiled = changed(fresh, (value, _, j) => (j === 0 ? 99 : value));
     const plain = await fit.transform(fresh, { values: { weights } });
-    const turned = await fit.transform(reversed(spoiled), {
+    const reordered = await fit.transform(reversed(spoiled), {
       values: { weights: weights.map((row) => row.toReversed()) },
     });
-    expect(turned.codes).toEqual(plain.codes);
+    expect(reordered.codes).toEqual(plain.codes);
   });
 
   it('may lack a whole feature, which is then filled in', async () => {

@@ -3,7 +3,7 @@ import { add, dot, linesOf, map, minus, total } from './arrays.js';
 
 /**
  * `make` gives a loss twice: `expression(X, Y)` in Partwise, and `value(X, Y, blur)` on arrays, where a positive `blur`
- * rounds off the kinks. A `positive` loss needs positive data and a nonnegative model.
+ * smooths the nonsmooth terms. A `positive` loss needs positive data and a nonnegative model.
  */
 const entrywise = (expression, cell) => ({
   expression,

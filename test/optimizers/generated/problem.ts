@@ -116,11 +116,11 @@ export function realize({ random, structure, loss, sets, penalties }) {
   };
 }
 
-/** The weight is near the loss's slope at a large residual, so that the part takes some cells and not all. */
+/** The weight is near the loss's derivative at a large residual, so that the part takes some cells and not all. */
 function makeOutlierPenalty(regularizer, name, { context, symbol }, { typical, scale }) {
   const { expression, value } = regularizer.make(context);
-  const slope = typical / (context.size[0] * context.size[1] * NOISE * scale);
-  const weight = rounded(context.random.uniform(1, 2.5) * slope);
+  const derivative = typical / (context.size[0] * context.size[1] * NOISE * scale);
+  const weight = rounded(context.random.uniform(1, 2.5) * derivative);
   return {
     expression: () => expression(symbol).times(weight),
     value: (point, blur) => weight * value(point[name], blur * scale),

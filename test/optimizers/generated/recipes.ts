@@ -33,11 +33,11 @@ function unanchored({ structure, sets, penalties, regularizer }) {
   if (isPlain && !regularizer.make && !structure.targets[0].readsData) return [];
   // ‖W Wᵀ‖ grows with W.
   if (structure.targets[0].symmetric) return [];
-  const isHeld = (set, partner = {}) =>
+  const isAnchored = (set, partner = {}) =>
     set.bounded || partner.orthonormal || (set.nonnegative && partner.nonnegative && partner.unitColumns);
   return factors.filter(
     (name) =>
-      !isHeld(sets[name], sets[structure.partner?.[name]]) &&
+      !isAnchored(sets[name], sets[structure.partner?.[name]]) &&
       !penalties.some(({ on, regularizer }) => on === name && regularizer.coercive),
   );
 }

@@ -65,7 +65,7 @@ describe.each(['wasm', 'float64'])('on %s', (backend) => {
     );
   });
 
-  it('rebuilds a neighbour graph from the moving points', async () => {
+  it('rebuilds a neighbour graph from the current points', async () => {
     const terms = [distance, p.smoothness(V, p.neighborGraph('G', V, { neighbors: 1 })).times(0.1)];
     const options = { backend, init: { V: [[0], [5], [0.1], [5.1]] } };
     const { factors } = await solve(terms, { C: [[0], [1], [10], [11]] }, options);

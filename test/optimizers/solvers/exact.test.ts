@@ -98,9 +98,11 @@ describe.each(backends)('an exact step on %s', (backend) => {
     );
   });
 
-  it('equalises the slopes of the weights in use on the simplex', async () => {
+  it('equalises the partial derivatives of the weights in use on the simplex', async () => {
     const V = await step('sum(V .* C) + 0.5*sumSquares(V)', [p.simplex('rows')]);
-    const excess = zip(V, C, (v, c) => v + c).map((slopes) => slopes.map((slope) => slope - Math.min(...slopes)));
+    const excess = zip(V, C, (v, c) => v + c).map((derivatives) =>
+      derivatives.map((derivative) => derivative - Math.min(...derivatives)),
+    );
     expect(largest(zip(V, excess, (v, e) => v * e))).toBeLessThan(rounding);
     expect(V.flat()).toContain(0);
   });

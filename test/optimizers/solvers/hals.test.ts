@@ -7,15 +7,15 @@ import { backends, frobenius, ring, roughness, solve, W, X } from '../support.js
 const [samples, parts, start] = [randomRows(7, 5, 1), randomRows(3, 5, 2), randomRows(7, 3, 3)];
 const loss = p.sumSquares(X.minus(W.matmul(p.data('B', ['k', 'm'], { nonnegative: true }))));
 
-/** Coordinate descent. The ring's Laplacian is bounded by twice its degrees, with the neighbours held at the start. */
+/** Coordinate descent. The ring's Laplacian is bounded by twice its degrees, with the neighbours frozen at the start. */
 function descend({ l1 = 0, ridge = 0, graph = 0 }) {
   const [gram, cross] = [parts, samples].map((left) => matmul(left, transpose(parts)));
   const codes = structuredClone(start);
   codes.forEach((row, i) => {
     for (let j = 0; j < 3; j++) {
-      const pull = 2 * start[i][j] - start[(i + 1) % 7][j] - start[(i + 6) % 7][j];
-      const slope = matmul([row], gram)[0][j] - cross[i][j] + l1 / 2 + ridge * row[j] + graph * pull;
-      row[j] = Math.max(0, row[j] - slope / (gram[j][j] + ridge + 4 * graph));
+      const laplacianRow = 2 * start[i][j] - start[(i + 1) % 7][j] - start[(i + 6) % 7][j];
+      const derivative = matmul([row], gram)[0][j] - cross[i][j] + l1 / 2 + ridge * row[j] + graph * laplacianRow;
+      row[j] = Math.max(0, row[j] - derivative / (gram[j][j] + ridge + 4 * graph));
     }
   });
   return codes;

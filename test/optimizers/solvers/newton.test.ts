@@ -30,23 +30,26 @@ describe.each([
   });
 
   it('descends further in 20 iterations than the plain rule does in 200', async () => {
-    const [bold, plain] = [await run('auto', 20), await run('multiplicative', 200)];
-    expectDescent(bold);
-    expect(bold.objective).toBeLessThan(plain.objective);
+    const [newton, plain] = [await run('auto', 20), await run('multiplicative', 200)];
+    expectDescent(newton);
+    expect(newton.objective).toBeLessThan(plain.objective);
   });
 });
 
 it('ends where the optimality conditions of KL hold, also on sparse data with an empty row and column', async () => {
-  const holes = rows.map((row, i) => row.map((value, j) => (i === 0 || j === 0 || (i * j) % 7 === 3 ? 0 : value)));
+  const withZeros = rows.map((row, i) => row.map((value, j) => (i === 0 || j === 0 || (i * j) % 7 === 3 ? 0 : value)));
   const options = { init, maxIterations: 600, tolerance: 0, backend: 'float64' };
-  const { factors } = await solve(termOf('kl(X, W*H)'), { X: sparseOf(holes) }, options);
+  const { factors } = await solve(termOf('kl(X, W*H)'), { X: sparseOf(withZeros) }, options);
   const [left, right] = [factors.W.to2DArray(), factors.H.to2DArray()];
   for (const [i, row] of left.entries()) {
     const model = right[0].map((_, j) => row.reduce((sum, w, c) => sum + w * right[c][j], 0));
     row.forEach((w, c) => {
-      const slope = right[c].reduce((sum, h, j) => sum + h * (1 - (holes[i][j] && holes[i][j] / model[j])), 0);
-      expect(slope).toBeGreaterThan(-1e-4);
-      expect(Math.abs(w * slope)).toBeLessThan(1e-4);
+      const derivative = right[c].reduce(
+        (sum, h, j) => sum + h * (1 - (withZeros[i][j] && withZeros[i][j] / model[j])),
+        0,
+      );
+      expect(derivative).toBeGreaterThan(-1e-4);
+      expect(Math.abs(w * derivative)).toBeLessThan(1e-4);
     });
   }
 });

@@ -1,15 +1,15 @@
 import { asMatrix, mvcf } from '../../../../index.js';
 
-const turned = (rows) => asMatrix(rows).transpose();
+const transposed = (rows) => asMatrix(rows).transpose();
 
 const read = ({ inputs, params: { k, lambda, gamma, scale } }) => ({
   model: mvcf({ views: inputs.X.length, rank: k, lambda, gamma, scale, repeats: 1 }),
-  X: inputs.X.map(turned),
+  X: inputs.X.map(transposed),
   factors: ({ W, H, S, alpha }) => ({
     ...Object.fromEntries(
       W.flatMap((_, v) => [
         [`W${v + 1}`, W[v]],
-        [`H${v + 1}`, turned(H[v])],
+        [`H${v + 1}`, transposed(H[v])],
       ]),
     ),
     S,

@@ -1,17 +1,17 @@
 import { asMatrix, robustNmf, robustWnmf } from '../../../../index.js';
 
-const flip = (rows) => asMatrix(rows).transpose();
+const transposed = (rows) => asMatrix(rows).transpose();
 
 export default {
   'robust-nmf': ({ inputs, params: { k, lambda } }) => ({
     model: robustNmf({ rank: k, lambda }),
-    X: flip(inputs.X),
-    factors: ({ U, V, Ep, En }) => ({ W: flip(V), H: flip(U), Ep: flip(Ep), En: flip(En) }),
+    X: transposed(inputs.X),
+    factors: ({ U, V, Ep, En }) => ({ W: transposed(V), H: transposed(U), Ep: transposed(Ep), En: transposed(En) }),
   }),
   'robust-nmf-wnmf': ({ inputs, params: { k } }) => ({
     model: robustWnmf({ rank: k }),
-    X: flip(inputs.X),
-    options: { values: { M: flip(inputs.Mask) } },
-    factors: ({ U, V }) => ({ W: flip(V), H: flip(U) }),
+    X: transposed(inputs.X),
+    options: { values: { M: transposed(inputs.Mask) } },
+    factors: ({ U, V }) => ({ W: transposed(V), H: transposed(U) }),
   }),
 };

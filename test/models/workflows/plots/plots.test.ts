@@ -2,7 +2,7 @@ import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { thinned } from '../../../../core/plot/lines.js';
+import { downsampled } from '../../../../core/plot/lines.js';
 import * as p from '../../../../index.js';
 import { frobenius, planted, refusal, ring, roughness } from '../../../optimizers/support.js';
 import { greys, view } from './svg.js';
@@ -39,8 +39,10 @@ describe('convergence', () => {
 
   test('keeps the ends and the spikes of a long history', () => {
     const points = Array.from({ length: 1e5 }, (_, x) => [x, x === 54_321 ? 9 : x === 777 ? -9 : 1 / (1 + x)]);
-    expect(thinned(points).length).toBeLessThan(305);
-    expect(thinned(points)).toEqual(expect.arrayContaining([points[0], points[777], points[54_321], points.at(-1)]));
+    expect(downsampled(points).length).toBeLessThan(305);
+    expect(downsampled(points)).toEqual(
+      expect.arrayContaining([points[0], points[777], points[54_321], points.at(-1)]),
+    );
   });
 });
 

@@ -64,11 +64,11 @@ test('constraints keep infinite bounds and the matrices written into them', asyn
   expect((await arraysIn(fit)).join()).not.toContain('..');
 });
 
-test('a moving graph and a sum of many terms come back', async () => {
+test('a dynamic graph and a sum of many terms come back', async () => {
   const terms = Array.from({ length: 300 }, (_, at) => p.sum(H).times(1 / (at + 1)));
-  const moving = p.smoothness(W, p.neighborGraph('G', W, { neighbors: 2 }));
+  const dynamic = p.smoothness(W, p.neighborGraph('G', W, { neighbors: 2 }));
   await expectWhole(
-    await fitOf(p.minimize(terms.reduce((sum, term) => sum.plus(term), residual).named('all'), moving)),
+    await fitOf(p.minimize(terms.reduce((sum, term) => sum.plus(term), residual).named('all'), dynamic)),
   );
 });
 
@@ -118,16 +118,16 @@ test('new samples are matched by name, also where only the data had the names', 
 });
 
 test('a fit with missing cells, a streamed fit and a transform of a transform come back', async () => {
-  const holed = rows.with(2, rows[2].with(3, Number.NaN));
+  const incomplete = rows.with(2, rows[2].with(3, Number.NaN));
   const plain = p.semiNmf({ rank: 2, missing: true });
   const { X: given, W: codes, H: parts } = plain.symbols;
-  const fit = await plain.plus(p.sumSquares(given.minus(codes.matmul(parts)))).fit(holed, quick);
+  const fit = await plain.plus(p.sumSquares(given.minus(codes.matmul(parts)))).fit(incomplete, quick);
   const streamed = await p.fitStream(p.nmf({ rank: 2 }), () => [rows.slice(0, 5), rows.slice(5)], {
     maxIterations: 2,
     backend: 'float64',
   });
   for (const [original, fresh] of [
-    [fit, holed],
+    [fit, incomplete],
     [streamed, rows],
   ]) {
     const loaded = await reloaded(original);

@@ -27,9 +27,9 @@ it('gives each point of a model the fit that it has alone, from one plan for eac
 it('searches the parameter of an added term, on held-out cells too', async () => {
   const plain = p.nmf({ rank: 3 });
   const { X: samples, W: codes, H: parts } = plain.symbols;
-  const model = plain.plus(p.sumSquares(samples.minus(1).minus(codes.matmul(parts))).times(p.parameter('pull', 0)));
-  const search = await p.searchParameters(model, X, { grid: { pull: [0.1, 3, 30] }, runs: 1, maxIterations: 10 });
-  expect([search.parameters, search.warnings]).toEqual([{ pull: 0.1 }, [expect.stringMatching(/lowest tried/)]]);
+  const model = plain.plus(p.sumSquares(samples.minus(1).minus(codes.matmul(parts))).times(p.parameter('weight', 0)));
+  const search = await p.searchParameters(model, X, { grid: { weight: [0.1, 3, 30] }, runs: 1, maxIterations: 10 });
+  expect([search.parameters, search.warnings]).toEqual([{ weight: 0.1 }, [expect.stringMatching(/lowest tried/)]]);
 });
 
 it('goes on past a fit that diverges', async () => {
@@ -95,8 +95,8 @@ it('finds the components in either orientation, and asks where two factors would
   const V = p.variable('V', ['m', 'k']);
   const fitOf = (model) =>
     p.compile(p.minimize(p.sumSquares(p.data('X', ['n', 'm']).minus(model)))).fit({ X, k: 2 }, { maxIterations: 1 });
-  const turned = await fitOf(W.matmul(V.T));
-  expect(p.topFeatures(turned)).toEqual(p.topFeatures(turned.factors.V.transpose()));
+  const transposed = await fitOf(W.matmul(V.T));
+  expect(p.topFeatures(transposed)).toEqual(p.topFeatures(transposed.factors.V.transpose()));
   const both = await fitOf(W.matmul(H.plus(V.T)));
   await refusal(() => p.topFeatures(both), 'value', /cannot tell which of .*H \(2 × 16\)/);
 });

@@ -7,7 +7,7 @@ import { cut, sortedRows, streamed } from './support.js';
 
 const rows = sortedRows(90);
 const chance = randomRows(90, 9, 4, 0, 1);
-const holed = twin.zip(rows, chance, (x, u) => (u < 0.2 ? Number.NaN : x));
+const incomplete = twin.zip(rows, chance, (x, u) => (u < 0.2 ? Number.NaN : x));
 
 const codes = (...constraints) => p.variable('W', ['n', 'k'], ...constraints);
 const parts = (...constraints) => p.variable('H', ['k', 'm'], ...constraints);
@@ -26,7 +26,7 @@ it.each([
   ['orthonormal components', [p.sumSquares(error(U, parts(p.orthonormal())))]],
   ['outliers', [p.sumSquares(error().minus(S)), p.l1(S).times(0.2)]],
   ['two shared factors', [p.sumSquares(X.minus(W.matmul(B).matmul(H)))]],
-  ['missing values', [p.sumSquares(R.minus(W.matmul(H)))], holed],
+  ['missing values', [p.sumSquares(R.minus(W.matmul(H)))], incomplete],
   ['a graph of features', [frobenius, p.smoothness(H.T, p.graph('A', 'm')), ridge(W)], rows, { A: ring(9) }],
   ['a log link', [p.sumSquares(X.minus(p.exp(U.matmul(V)))), ridge(U), ridge(V)]],
 ])('a stream comes close to the full fit for %s', async (_, terms, cells = rows, more = {}) => {

@@ -27,8 +27,8 @@ export interface Candidate {
   sampleNames(fit: Fit): Names | undefined;
 }
 
-/** A plan or a model with its data, as a selection sees it. */
-export interface Subject {
+/** A plan or a model with its data, from which a selection makes its candidates. */
+export interface SearchSpace {
   /** The start that fits have unless told otherwise. */
   readonly init?: FitOptions['init'];
   /** Checks the settings, and fits nothing. */

@@ -15,7 +15,7 @@ import { atFactors, choosePrediction, namesAlong } from '../../../optimizers/fit
 import { bindData } from '../../../optimizers/fit/screen.js';
 import { workableSolvers } from '../../framework/hints.js';
 import { clustersOfCodes } from './clusters.js';
-import { type Candidate, type Settings, type Subject, targetOf } from './subject.js';
+import { type Candidate, type SearchSpace, type Settings, targetOf } from './search-space.js';
 
 const maskingPlans = new WeakMap<Plan, Map<string, Plan | undefined>>();
 
@@ -89,7 +89,7 @@ export interface PlanRoles {
   readonly rank?: string;
 }
 
-export function planSubject(owner: string, plan: Plan, values: Values, roles: PlanRoles): Subject {
+export function planSpace(owner: string, plan: Plan, values: Values, roles: PlanRoles): SearchSpace {
   if (!isValues(values))
     throw new PartwiseError(
       'value',

@@ -6,7 +6,7 @@ import { checkComplete, sampleNames } from '../../framework/missing.js';
 import type { Model, ModelFitOptions } from '../../framework/model.js';
 import type { ModelFit } from '../../framework/model-fit.js';
 import { clustersOfCodes } from './clusters.js';
-import { type Candidate, type Settings, type Subject, targetOf } from './subject.js';
+import { type Candidate, type SearchSpace, type Settings, targetOf } from './search-space.js';
 
 /** What a model's `fit` takes beyond the options of a plan's. */
 export type ModelInputs = Pick<ModelFitOptions, 'labels' | 'values'>;
@@ -16,12 +16,12 @@ export const modelInputNames = ['labels', 'values'];
 type AnyModel = Model<unknown>;
 
 /** `modelFor` gives the model at some settings, and those of them that are values of its problem. */
-export function modelSubject(
+export function modelSpace(
   modelFor: (settings: Settings) => { model: AnyModel; values?: Values },
   first: AnyModel,
   X: unknown,
   inputs: ModelInputs,
-): Subject {
+): SearchSpace {
   const replaced = sampleNames(first.declaration.problem).find((name) => inputs.values?.[name] !== undefined);
   if (replaced)
     throw new PartwiseError(
@@ -47,10 +47,8 @@ export function modelSubject(
         Promise.all(
           cells.map(({ i, j }, view) => {
             const offset = views.slice(0, view).reduce((sum, { columns }) => sum + columns, 0);
-            return fit.predict(
-              i,
-              j.map((column) => offset + column),
-            );
+            const columns = j.map((column) => offset + column);
+            return fit.predict(i, columns);
           }),
         ),
       masking: () => {

@@ -1,10 +1,10 @@
 import { PartwiseError, RowError } from '../../core/base/errors.js';
 import type { FitOptions } from '../fit/options.js';
-import { type Block, countOf, type Rows, type Stream, within } from './blocks.js';
+import type { Beginning, StreamAdapter } from './adapter.js';
+import { countOf, type RowBlock, type Rows, type Stream, within } from './blocks.js';
 import { Sample } from './sample.js';
-import type { Beginning, Subject } from './subject.js';
 
-export interface Begun {
+export interface WarmStart {
   readonly beginning: Beginning;
   readonly sample: Sample;
   /** The number of rows that the user announced, or 0. */
@@ -12,30 +12,30 @@ export interface Begun {
   /** Fits other rows as the beginning was fitted. */
   refit(rows: Rows): Promise<Beginning>;
   /** For a stream that is read once, all its blocks, of which the sample has taken the first. */
-  readonly all?: AsyncIterable<Block>;
+  readonly all?: AsyncIterable<RowBlock>;
   /** Lets the stream release what it holds. */
   close(): Promise<unknown>;
 }
 
 /** Fits a sample of the rows: of all of them if the stream repeats, and else of the first. */
 export async function begin(
-  subject: Subject,
+  adapter: StreamAdapter,
   stream: Stream,
   { sampleSize, expected }: { readonly sampleSize?: number; readonly expected?: number },
   { onProgress, ...given }: FitOptions,
-): Promise<Begun> {
+): Promise<WarmStart> {
   const options = { ...given, progressBar: false };
   const sample = new Sample(sampleSize, given.seed ?? 0);
   const reader = stream.read();
   const close = () => reader.return();
-  const head: Block[] = [];
+  const head: RowBlock[] = [];
   while (sample.seen === 0 || ((stream.repeats || !sample.isFull) && !given.signal?.aborted)) {
     const { value: block } = await reader.next();
     if (!block) break;
     sample.offer(block);
     if (!stream.repeats) head.push(block);
   }
-  async function* all(): AsyncGenerator<Block> {
+  async function* all(): AsyncGenerator<RowBlock> {
     for (let block = head.shift(); block; block = head.shift()) yield block;
     yield* reader;
   }
@@ -43,15 +43,15 @@ export async function begin(
     if (stream.repeats && expected !== undefined && expected !== (stream.length ?? expected))
       throw new PartwiseError(
         'shape',
-        `The option values gives ${subject.along} as ${expected}, but the stream has ${sample.seen} rows. Leave it out.`,
+        `The option values gives ${adapter.along} as ${expected}, but the stream has ${sample.seen} rows. Leave it out.`,
       );
-    const refit = (rows: Rows) => subject.begin(rows, countOf(rows) / Math.max(sample.seen, expected ?? 0), options);
+    const refit = (rows: Rows) => adapter.begin(rows, countOf(rows) / Math.max(sample.seen, expected ?? 0), options);
     const beginning = await refit(sample.rows()).catch(async (error) => {
       // The rows of the sample are not numbered as the user's are, so a bad cell is sought again among the blocks.
       if (error instanceof RowError) {
         const trial = { ...options, maxIterations: 0, restarts: 1, init: 'random' } as const;
         for await (const block of stream.repeats ? stream.read() : head)
-          await within(block, () => subject.begin(block.rows, 1, trial));
+          await within(block, () => adapter.begin(block.rows, 1, trial));
       }
       throw error;
     });

@@ -9,7 +9,7 @@ import { compile } from '../fit/compile.js';
 import type { Fit } from '../fit/fit.js';
 import type { FitOptions } from '../fit/options.js';
 import type { Plan } from '../fit/plan.js';
-import type { BlockReader, Rows } from './blocks.js';
+import type { RowBlockReader, Rows } from './blocks.js';
 import { type Division, dataLeaves, divide, problemForShare } from './division.js';
 
 /** A first fit of some rows, and what else a stream needs of the plan or the model behind it. */
@@ -25,8 +25,8 @@ export interface Beginning {
   present(fit: Fit, rows: Rows): Fit | Promise<Fit>;
 }
 
-/** A plan or a model, as a stream sees it. */
-export interface Subject extends BlockReader {
+/** What streaming needs of a plan or a model. */
+export interface StreamAdapter extends RowBlockReader {
   readonly along: string;
   /** Fits rows that are `share` of all. */
   begin(rows: Rows, share: number, options: FitOptions): Promise<Beginning>;
@@ -48,16 +48,16 @@ export function checkNotGiven(leaves: readonly Leaf[], values: Values, advice: s
     throw new PartwiseError('option', `The option values holds ${given.name}, which grows with the stream. ${advice}.`);
 }
 
-export function planSubject(plan: Plan, chosen: string | undefined, values: Values): Subject {
+export function planAdapter(plan: Plan, chosen: string | undefined, values: Values): StreamAdapter {
   const { problem } = plan.schedule;
   const along = checkAlong(chosen ?? dataLeaves(problem)[0]?.dims[0], problem);
   const division = divide(plan.schedule, along);
   const leaves = streamedLeaves(problem, along);
   const names = leaves.map(({ name }) => name);
   checkNotGiven(leaves, values, 'Give its rows in the blocks');
-  const turned = (leaf: Leaf, matrix: Matrix): Matrix => (leaf.dims[0] === along ? matrix : matrix.transpose());
+  const oriented = (leaf: Leaf, matrix: Matrix): Matrix => (leaf.dims[0] === along ? matrix : matrix.transpose());
   const valuesOf = (rows: Rows): Values =>
-    Object.fromEntries(leaves.map((leaf) => [leaf.name, turned(leaf, rows[leaf.name])]));
+    Object.fromEntries(leaves.map((leaf) => [leaf.name, oriented(leaf, rows[leaf.name])]));
   const across = leaves.map(({ dims }) => dims[dims[0] === along ? 1 : 0]);
   return {
     along,
@@ -66,7 +66,7 @@ export function planSubject(plan: Plan, chosen: string | undefined, values: Valu
       const given = isValues(block) ? block : { [names[0]]: block };
       if (Object.keys(given).sort().join() === names.toSorted().join())
         return Object.fromEntries(
-          leaves.map((leaf) => [leaf.name, turned(leaf, toLeafMatrix(leaf, given[leaf.name]))]),
+          leaves.map((leaf) => [leaf.name, oriented(leaf, toLeafMatrix(leaf, given[leaf.name]))]),
         );
       const seen = `It holds ${Object.keys(given).join(', ') || 'nothing'}, but a block is { ${names.join(', ')} }`;
       throw new PartwiseError('name', `${seen}, the data along '${along}'. Everything else goes in the option values.`);

@@ -2,10 +2,10 @@ import { PartwiseError } from '../../../core/base/errors.js';
 import { dimensionNames, type Problem } from '../../../core/compiler/language/problem.js';
 import type { Matrix } from '../../../core/numeric/matrix/matrix.js';
 import type { Values } from '../../../core/runtime/bind.js';
+import type { StreamAdapter } from '../../../optimizers/online/adapter.js';
+import { checkAlong, checkNotGiven, streamedLeaves } from '../../../optimizers/online/adapter.js';
 import { countOf, type Rows } from '../../../optimizers/online/blocks.js';
 import { dataLeaves, divide, problemForShare } from '../../../optimizers/online/division.js';
-import type { Subject } from '../../../optimizers/online/subject.js';
-import { checkAlong, checkNotGiven, streamedLeaves } from '../../../optimizers/online/subject.js';
 import { nameReadOut, readInput } from '../../framework/inputs.js';
 import { Model } from '../../framework/model.js';
 import { ModelFit } from '../../framework/model-fit.js';
@@ -18,7 +18,7 @@ function withProblem(model: Model<never>, problem: Problem): Model<never> {
   return new Model({ definition: { ...definition, declare }, options, added: [] });
 }
 
-export function modelSubject(given: Model<never>, chosen: string | undefined, values: Values): Subject {
+export function modelAdapter(given: Model<never>, chosen: string | undefined, values: Values): StreamAdapter {
   const { name, kind, declaration, recipe } = given;
   const own = typeof declaration.transform === 'object' ? declaration.transform.along : undefined;
   const usual = dimensionNames(dataLeaves(given.problem)).includes('n') ? 'n' : dataLeaves(given.problem)[0]?.dims[0];
@@ -40,13 +40,8 @@ export function modelSubject(given: Model<never>, chosen: string | undefined, va
       const model = views ? new Model<never>({ ...recipe, options: { ...recipe.options, ...views } }) : given;
       const division = divide(model.plan.schedule, along);
       const weighted = problemForShare(division, share);
-      const fit = await (weighted === model.problem ? model : withProblem(model, weighted)).fit(
-        inputOf(rows) as never,
-        {
-          ...options,
-          values: { ...values, [along]: undefined },
-        },
-      );
+      const sampled = weighted === model.problem ? model : withProblem(model, weighted);
+      const fit = await sampled.fit(inputOf(rows) as never, { ...options, values: { ...values, [along]: undefined } });
       const { state, widths } = fit.origin;
       const { transform, prepare, readOut } = model.declaration;
       const leaves = streamedLeaves(model.problem, along);

@@ -1,1 +1,0 @@
-export { Plot, type PlotOptions } from './plot.js';
