@@ -12,7 +12,7 @@ import { DenseMatrix } from '../../core/numeric/matrix/dense.js';
 import type { Machine } from '../../core/runtime/machine.js';
 import { fixedMatrices } from '../fit/nearest.js';
 import { project } from '../solvers/projection.js';
-import { digits, firstBreach, type Laws, mix, neighborsOf, gaussianLike, squaredDistance } from './sampling.js';
+import { digits, firstBreach, gaussianLike, type Laws, mix, neighborsOf, squaredDistance } from './sampling.js';
 
 const ROUNDING = 1e-9;
 

@@ -12,7 +12,7 @@ const builtIns = Object.entries({ ...atoms, ...functions, identity, observed, on
 export type Scope = Readonly<Record<string, Expression | number | ((...args: never[]) => Expression)>>;
 
 /**
- * An expression from text in MATLAB's notation: `*` is the matrix or scalar product, `.*`, `../../` and `.^` are entrywise,
+ * An expression from text in MATLAB's notation: `*` is the matrix or scalar product, `.*`, `./` and `.^` are entrywise,
  * and `'` transposes. Functions go by their usual names, and strings in double quotes. No code is ever evaluated.
  */
 export function formula(text: string, scope: Scope = {}): Expression {

@@ -53,12 +53,7 @@ test('a plan comes back with its parameters, solvers, order and equalities', asy
 
 test('constraints keep infinite bounds and the matrices written into them', async () => {
   const mask = p.SparseMatrix.fromTriplets(2, 6, [0], [1], [1]);
-  const B = p.variable(
-    '../../../optimizers/B',
-    ['k', 'm'],
-    p.box(0, Infinity),
-    p.fixedEntries(mask, new Matrix(randomRows(2, 6, 5))),
-  );
+  const B = p.variable('../B', ['k', 'm'], p.box(0, Infinity), p.fixedEntries(mask, new Matrix(randomRows(2, 6, 5))));
   const fit = await fitOf(p.minimize(p.sumSquares(X.minus(W.matmul(B)))));
   await expectWhole(fit);
   expect((await arraysIn(fit)).join()).not.toContain('..');
