@@ -37,8 +37,8 @@ export class Machine {
   readonly epsilon: number;
   private runner: Runner;
   private threads: Spread | undefined;
-  /** How this process's piece of the program is cut, on threads or on ranks. */
-  private piece: Pick<Spread, 'local' | 'takes'> | undefined;
+  /** How this process's shard of the program is cut, on threads or under MPI. */
+  private shard: Pick<Spread, 'local' | 'takes'> | undefined;
   private readonly fast: Lowering;
   private readonly asWritten: Lowering;
   private readonly assignments = new Map<Assignment, [Op, Op]>();
@@ -52,9 +52,9 @@ export class Machine {
     const [program, layout] = [new Program(), new Layout(bindings)];
     this.fast = new Lowering(program, layout, limits);
     this.asWritten = new Lowering(program, layout, AS_WRITTEN);
-    const rank = bindings.partition && new ProcessRunner(engine, bindings, bindings.partition);
-    this.runner = rank ?? new Store(engine, bindings);
-    this.piece = rank;
+    const process = bindings.partition && new ProcessRunner(engine, bindings, bindings.partition);
+    this.runner = process ?? new Store(engine, bindings);
+    this.shard = process;
     this.epsilon = epsilonOf(engine);
     const isSmall = bindings.leaves.every(
       ({ dims }) => layout.sizeOf(dims[0]) * layout.sizeOf(dims[1]) <= SMALL_PROBLEM,
@@ -80,7 +80,7 @@ export class Machine {
     if (!this.bindings.partition) this.threads = await spread(this.engine, this.bindings, ops, others, threads);
     if (this.threads) {
       this.runner = this.threads.runner;
-      this.piece = this.threads;
+      this.shard = this.threads;
       this.describeBackend();
     }
     this.checkRoom(ops);
@@ -95,7 +95,7 @@ export class Machine {
 
   private missingBytes(ops: readonly Op[]): number {
     const missing = ops.filter((op) => !this.runner.holds(op));
-    return bytesOf(this.piece ? missing.map(this.piece.local) : missing, this.engine.bytesPerValue);
+    return bytesOf(this.shard ? missing.map(this.shard.local) : missing, this.engine.bytesPerValue);
   }
 
   private checkRoom(ops: readonly Op[]): void {
@@ -127,7 +127,7 @@ export class Machine {
     if (!(quick.roundingError > slack * this.epsilon * Math.abs(quick.value))) return quick;
     const op = this.asWritten.lower(scalar);
     const isPossible = (ops: Op[]): boolean =>
-      (this.piece?.takes(ops) ?? true) &&
+      (this.shard?.takes(ops) ?? true) &&
       !this.bindings.anywhere(this.missingBytes(ops) >= this.engine.available() / 2);
     return this.runner.holds(op) || isPossible(opsUnder([op])) ? this.runner.measure(op) : quick;
   }
@@ -157,8 +157,8 @@ export class Machine {
 
   /** The variables and states that hold a value. They are all that a fit remembers of its steps. */
   slots(): Slot[] {
-    const held = this.fast.program.ops.filter((op) => op.slots[0] === op && this.runner.holds(op));
-    return held.map((op) => untransposed((op as OpOf<'slot'>).source) as Slot);
+    const slots = this.fast.program.ops.filter((op) => op.slots[0] === op && this.runner.holds(op));
+    return slots.map((op) => untransposed((op as OpOf<'slot'>).source) as Slot);
   }
 
   replaceGraph(graph: DynamicGraph, matrix: SparseMatrix): void {

@@ -15,10 +15,10 @@ export interface ConvergencePlotOptions extends PlotOptions {
   readonly excess?: boolean;
 }
 
-type Course = Pick<Fit, 'history'> & Partial<Pick<Fit, 'termHistory'>>;
+type Histories = Pick<Fit, 'history'> & Partial<Pick<Fit, 'termHistory'>>;
 
-const isCourse = (value: unknown): value is Course => {
-  const history = (value as Course | undefined)?.history;
+const hasHistory = (value: unknown): value is Histories => {
+  const history = (value as Histories | undefined)?.history;
   return (
     Array.isArray(history) &&
     history.length > 0 &&
@@ -26,7 +26,7 @@ const isCourse = (value: unknown): value is Course => {
   );
 };
 
-const objectiveLine = (name: string, { history }: Course): Line => ({
+const objectiveLine = (name: string, { history }: Histories): Line => ({
   name,
   points: history.map(({ iteration, objective }) => [iteration, objective]),
 });
@@ -34,7 +34,7 @@ const objectiveLine = (name: string, { history }: Course): Line => ({
 const lastOf = ({ points }: Line): number => points[points.length - 1][1];
 
 /** A line for each term. Where there are more terms than colours, the smallest share one. */
-function termLines({ termHistory = [] }: Course): Line[] {
+function termLines({ termHistory = [] }: Histories): Line[] {
   const final = termHistory.at(-1)?.terms ?? {};
   const names = Object.keys(final);
   if (names.length < 2) return [];
@@ -53,7 +53,7 @@ function termLines({ termHistory = [] }: Course): Line[] {
 function namedLines(fits: unknown): Line[] {
   const isRecord = typeof fits === 'object' && fits !== null;
   const entries = isRecord ? Object.entries(fits) : [];
-  const [name, fault] = entries.find(([, fit]) => !isCourse(fit)) ?? [];
+  const [name, fault] = entries.find(([, fit]) => !hasHistory(fit)) ?? [];
   if (entries.length > 0 && name === undefined)
     return entries.map(([key, fit]) => objectiveLine(Array.isArray(fits) ? `fit ${key}` : key, fit));
   const seen = name === undefined ? describeValue(fits) : `${describeValue(fault)} under ${describeValue(name)}`;
@@ -73,7 +73,7 @@ export function plotConvergence(
     width: 420,
   });
   const excess = checkBoolean('excess', options.excess ?? false);
-  const measured = isCourse(fits)
+  const measured = hasHistory(fits)
     ? [{ ...objectiveLine('objective', fits), isTotal: true }, ...(excess ? [] : termLines(fits))]
     : namedLines(fits);
   const heights = measured.flatMap(({ points }) => points.map(([, y]) => y)).filter(Number.isFinite);

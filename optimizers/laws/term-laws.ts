@@ -162,7 +162,7 @@ export function termLaws(tested: TermUnderTest): Laws {
           : 'it is not finite at a random point; give values inside its domain',
       ),
     gradient: hasGradient
-      ? () => gradientBreach(tested, () => machine.matrix(gradient(reweight(term, variable, 'steep'), variable)))
+      ? () => gradientBreach(tested, () => machine.matrix(gradient(reweight(term, variable, 'nonsmooth'), variable)))
       : undefined,
     split:
       hasGradient && variable.nonnegative && !isNonsmooth(term, variable, () => true)

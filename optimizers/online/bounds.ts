@@ -68,7 +68,7 @@ function smoothedAbsolutes({ name, node }: Term, variable: Variable): Term {
   const { rest, nonsmooth } = separateNonsmooth(
     node,
     (at) => depends(at, variable),
-    ({ reach }) => reach === 'cell',
+    ({ scope }) => scope === 'cell',
   );
   const rounded = nonsmooth.map(({ argument, weights }) => {
     const size = algebra.abs(argument);
@@ -198,7 +198,7 @@ export function boundsOf({ rowTerms, sharedVariables }: Division, sizeOf: (dimen
     const bound = quadraticBound(terms, variable, damping, sizeOf);
     const nonsmoothTerm = bound
       ? undefined
-      : terms.find(({ node }) => isNonsmooth(reweight(node, variable, 'steep'), variable));
+      : terms.find(({ node }) => isNonsmooth(reweight(node, variable, 'nonsmooth'), variable));
     if (!nonsmoothTerm)
       return [bound ?? powerBound(terms, variable, damping) ?? gradientBound(terms, variable, damping)];
     throw new PartwiseError(

@@ -33,8 +33,12 @@ export function separate(
   const smooth: Term[] = [];
   const nonsmooth: NamedNonsmoothTerm[] = [];
   for (const { name, node } of terms) {
-    const parts = separateNonsmooth(reweight(node, variable, 'steepBesideNorms'), (at) => depends(at, variable), takes);
-    const rest = reweight(parts.rest, variable, 'steep');
+    const parts = separateNonsmooth(
+      reweight(node, variable, 'nonsmoothExceptNorms'),
+      (at) => depends(at, variable),
+      takes,
+    );
+    const rest = reweight(parts.rest, variable, 'nonsmooth');
     if (isNonsmooth(rest, variable)) {
       return left({
         term: name,
@@ -97,8 +101,8 @@ export function proximalMap(
       rule: `it is a nonsmooth function of more than ${variable.name} itself, which has no proximal map`,
     });
   const [cells, others] = [
-    nonsmooth.filter(({ reach }) => reach === 'cell'),
-    nonsmooth.filter(({ reach }) => reach !== 'cell'),
+    nonsmooth.filter(({ scope }) => scope === 'cell'),
+    nonsmooth.filter(({ scope }) => scope !== 'cell'),
   ];
   const isShifted = nonsmooth.some((term) => !isZero(affineView(term, variable)?.offset as Node));
   const isCone =
@@ -106,7 +110,7 @@ export function proximalMap(
     fixedCellsOf(variable).length === 0;
   const isAlone = nonsmooth.length === 1 && (others.length === 0 || variable.constraints.length === 0);
   const composes =
-    isAlone || (!isShifted && (others.length === 0 || (others.length === 1 && others[0].reach === 'group' && isCone)));
+    isAlone || (!isShifted && (others.length === 0 || (others.length === 1 && others[0].scope === 'group' && isCone)));
   const follows =
     !isShifted &&
     others.length === 0 &&

@@ -2,7 +2,7 @@ import { spectralNorm } from '../algorithm/routines/spectral-norm.js';
 import { abs, addAll, isMultilinear, largest, multiply, ones, rebuild } from '../language/algebra/index.js';
 import { SCALAR } from '../language/dimensions.js';
 import { depends, type Node } from '../language/node.js';
-import { runsOf } from './monomials.js';
+import { groupConstantFactors } from './monomials.js';
 import type { HessianTerm } from './quadratic.js';
 
 /** A linear monomial with every constant replaced by its absolute value, applied to a matrix of ones. */
@@ -11,7 +11,7 @@ function absoluteRowSums(node: Node, variable: Node): Node {
   if (!depends(node, variable)) return abs(node);
   const each = (nodes: readonly Node[]): Node[] => nodes.map((part) => absoluteRowSums(part, variable));
   if (node.kind === 'matmul' || node.kind === 'multiply') {
-    const { factors, join } = runsOf(node, variable);
+    const { factors, join } = groupConstantFactors(node, variable);
     return join(each(factors));
   }
   return isMultilinear(node) || node.kind === 'add' ? rebuild(node, each(node.args)) : abs(node);

@@ -51,7 +51,7 @@ export interface GroupedProduct {
 }
 
 /** The factors of a product, with adjacent constant factors grouped into one. */
-export function runsOf(node: Node & { kind: 'matmul' | 'multiply' }, variable: Node): GroupedProduct {
+export function groupConstantFactors(node: Node & { kind: 'matmul' | 'multiply' }, variable: Node): GroupedProduct {
   if (node.kind === 'multiply') {
     const constants = node.args.filter((arg) => !depends(arg, variable));
     const groups = [constants.filter(isScalar), constants.filter((arg) => !isScalar(arg))].filter(

@@ -43,7 +43,7 @@ export interface NonsmoothTerm {
   readonly argument: Node;
   readonly weights: Node;
   /** The function is separable over cells, over rows or columns, or not at all. */
-  readonly reach: 'cell' | 'group' | 'whole';
+  readonly scope: 'cell' | 'group' | 'whole';
   value(argument: Node): Node;
   /** The x that minimizes step · value(x) + ½‖x − point‖². */
   prox(point: Node, step: Node): Node;
@@ -126,7 +126,7 @@ function nonsmoothAt(node: Node, varies: (node: Node) => boolean): ((weights: No
     return (weights) => ({
       argument: node.args[0],
       weights,
-      reach: 'cell',
+      scope: 'cell',
       value: (e) => inner(weights, abs(e)),
       prox: (point, step) => soft(point, compact(multiply(step, weights))),
     });
@@ -137,7 +137,7 @@ function nonsmoothAt(node: Node, varies: (node: Node) => boolean): ((weights: No
     return (weights) => ({
       argument,
       weights,
-      reach: 'group',
+      scope: 'group',
       value: (e) => inner(weights, lengths(e)),
       prox: (point, step) => shrink(point, compact(multiply(step, weights)), lengths(point)),
     });
@@ -150,7 +150,7 @@ function nonsmoothAt(node: Node, varies: (node: Node) => boolean): ((weights: No
     ((weight) => ({
       argument: args[0],
       weights: weight,
-      reach: 'whole',
+      scope: 'whole',
       value: (e) => multiply(weight, atom(rules, args.with(0, e))),
       prox: (point, step) => prox(args, point, multiply(step, weight)),
     }))

@@ -27,9 +27,9 @@ import { groupNormOf, isNonsmooth } from './nonsmooth.js';
 
 /**
  * Which concave functions are majorized by their tangent: `all`; those of `signed` arguments, which multiplicative
- * updates cannot take; the nonsmooth ones, roots included (`steep`); or those without the norms, which have a prox.
+ * updates cannot take; the nonsmooth ones, roots included (`nonsmooth`); or those without the norms, which have a prox.
  */
-type Selection = 'all' | 'signed' | 'steep' | 'steepBesideNorms';
+type Selection = 'all' | 'signed' | 'nonsmooth' | 'nonsmoothExceptNorms';
 
 const flooredAt = abbreviation('floored', ([value, floor]) => maximum(value, floor));
 
@@ -62,7 +62,7 @@ function tangentWeight(node: Node, variable: Node): Node | undefined {
 function isSelected(selection: Selection, node: Node, variable: Node): boolean {
   if (selection === 'all') return true;
   if (selection === 'signed') return !isPosynomial(node.args[0], variable);
-  if (selection === 'steepBesideNorms' && groupNormOf(node)) return false;
+  if (selection === 'nonsmoothExceptNorms' && groupNormOf(node)) return false;
   return isNonsmooth(node, variable, () => false);
 }
 

@@ -25,28 +25,28 @@ import {
 } from '../language/node.js';
 import { gradient } from './gradient.js';
 import type { GroupedProduct } from './monomials.js';
-import { isPosynomial, monomialsOf, runsOf } from './monomials.js';
+import { groupConstantFactors, isPosynomial, monomialsOf } from './monomials.js';
 
 /** Two nonnegative expressions whose difference is the node. */
-export interface Sides {
+export interface SignSplit {
   readonly positive: Node;
   readonly negative: Node;
 }
 
-const swapped = ({ positive, negative }: Sides): Sides => ({ positive: negative, negative: positive });
+const swapped = ({ positive, negative }: SignSplit): SignSplit => ({ positive: negative, negative: positive });
 
-function summed(parts: readonly Sides[], dims: Dims): Sides {
+function summed(parts: readonly SignSplit[], dims: Dims): SignSplit {
   const [positives, negatives] = [parts.map((part) => part.positive), parts.map((part) => part.negative)];
   return { positive: addAll(positives, dims), negative: addAll(negatives, dims) };
 }
 
 /** A = max(A, 0) − max(−A, 0). */
-const clipped = (node: Node): Sides => ({ positive: positivePart(node), negative: positivePart(scale(-1, node)) });
-const splitAsWhole = (node: Node): Sides =>
+const clipped = (node: Node): SignSplit => ({ positive: positivePart(node), negative: positivePart(scale(-1, node)) });
+const splitAsWhole = (node: Node): SignSplit =>
   node.nonnegative ? { positive: node, negative: constant(0, node.dims) } : clipped(node);
 
 /** (a⁺ − a⁻)(b⁺ − b⁻)…, multiplied out and sorted by the number of minus signs. */
-function splitProduct({ factors, join }: GroupedProduct, dims: Dims, variable: Node): Sides {
+function splitProduct({ factors, join }: GroupedProduct, dims: Dims, variable: Node): SignSplit {
   let products: { factors: Node[]; negated: boolean }[] = [{ factors: [], negated: false }];
   for (const { positive, negative } of splitAll(factors, variable)) {
     products = products.flatMap((product) => [
@@ -59,7 +59,7 @@ function splitProduct({ factors, join }: GroupedProduct, dims: Dims, variable: N
   return { positive: addAll(terms(false), dims), negative: addAll(terms(true), dims) };
 }
 
-const splitMultilinear = (node: Node, variable: Node): Sides =>
+const splitMultilinear = (node: Node, variable: Node): SignSplit =>
   depends(node, variable)
     ? splitProduct({ factors: node.args, join: (args) => rebuild(node, args) }, node.dims, variable)
     : splitAsWhole(node);
@@ -68,7 +68,7 @@ const splitMultilinear = (node: Node, variable: Node): Sides =>
  * A product that depends on the variable is split factor by factor, as the auxiliary function needs. Adjacent constant
  * factors count as one matrix, which is split into its positive and negative parts.
  */
-const splitRules: Rules<Sides, [variable: Node]> = {
+const splitRules: Rules<SignSplit, [variable: Node]> = {
   ...forKinds([...OPAQUE, 'entrywise', 'distances', 'atom'], splitAsWhole),
   ...forKinds(MULTILINEAR, splitMultilinear),
   add: (node, variable) => summed(splitAll(node.args, variable), node.dims),
@@ -76,10 +76,12 @@ const splitRules: Rules<Sides, [variable: Node]> = {
     if (node.coefficient < 0) return swapped(splitBySign(scale(-1, node), variable));
     const isScaled = node.coefficient !== 1 || (!isScalar(node) && node.args.some(isScalar));
     if (!isScaled && !depends(node, variable)) return splitAsWhole(node);
-    return splitProduct(runsOf(node, variable), node.dims, variable);
+    return splitProduct(groupConstantFactors(node, variable), node.dims, variable);
   },
   matmul: (node, variable) =>
-    depends(node, variable) ? splitProduct(runsOf(node, variable), node.dims, variable) : splitAsWhole(node),
+    depends(node, variable)
+      ? splitProduct(groupConstantFactors(node, variable), node.dims, variable)
+      : splitAsWhole(node),
   power: (node, variable) => {
     if (!depends(node, variable) || !isWholePower(node) || node.exponent > HIGHEST_EXPANDED_POWER)
       return splitAsWhole(node);
@@ -88,12 +90,13 @@ const splitRules: Rules<Sides, [variable: Node]> = {
   },
 };
 
-const splitBySign = (node: Node, variable: Node): Sides =>
+const splitBySign = (node: Node, variable: Node): SignSplit =>
   isPosynomial(node, variable) ? splitAsWhole(node) : dispatch(splitRules, node, variable);
-const splitAll = (nodes: readonly Node[], variable: Node): Sides[] => nodes.map((node) => splitBySign(node, variable));
+const splitAll = (nodes: readonly Node[], variable: Node): SignSplit[] =>
+  nodes.map((node) => splitBySign(node, variable));
 
 /** ∇⁺ and ∇⁻ of a sum of monomials. Each monomial is differentiated on its own, so nothing cancels between the sides. */
-export function splitGradient(monomials: readonly Node[], variable: Node): Sides {
+export function splitGradient(monomials: readonly Node[], variable: Node): SignSplit {
   const terms = monomials.flatMap((monomial) => monomialsOf(gradient(monomial, variable), variable));
   // In L log W with L = D − A, the factor log W changes sign with W. Splitting D log W and A log W apart would add much
   // the same to ∇⁺ and ∇⁻, which damps the step. No auxiliary function covers such terms, so their sum is split instead.
@@ -111,7 +114,7 @@ export function splitGradient(monomials: readonly Node[], variable: Node): Sides
 }
 
 /** ∇⁺ and ∇⁻ of several terms, each given as its monomials. */
-export function splitGradients(terms: readonly (readonly Node[])[], variable: Node): Sides {
+export function splitGradients(terms: readonly (readonly Node[])[], variable: Node): SignSplit {
   const parts = terms.map((monomials) => splitGradient(monomials, variable));
   return summed(parts, variable.dims);
 }

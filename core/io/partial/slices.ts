@@ -91,13 +91,12 @@ export async function inChunk<Result>(file: Slices, start: number, work: () => R
   try {
     return work();
   } catch (error) {
-    if (!(error instanceof PartwiseError) || start === 0) throw error;
+    if (!(error instanceof LineError) || start === 0) throw error;
     let above = 0;
     for (let position = 0; position < start; position += CHUNK_BYTES) {
       const length = Math.min(CHUNK_BYTES, start - position);
       above += new Scanner(await file.read(position, length + 1), ' ').lineAt(length) - 1;
     }
-    const message = error.message.replace(/^line (\d+)/, (_, line) => `line ${Number(line) + above}`);
-    throw new PartwiseError(error.code, message, { cause: error.cause });
+    throw new LineError(error.line + above, error.finding);
   }
 }

@@ -1,5 +1,5 @@
 import { checkNumber, checkOptions } from '../../base/checks.js';
-import { PartwiseError, RowError } from '../../base/errors.js';
+import { PartwiseError } from '../../base/errors.js';
 import { multiply } from '../linalg/index.js';
 import { createOperator, withEngine } from '../linalg/workspace.js';
 import { rowBand } from '../matrix/blocks.js';

@@ -24,8 +24,8 @@ export interface Kernels {
   readonly isWithin: Kernel<number>;
   readonly addValues: Kernel;
   readonly countOwners: Kernel;
-  readonly dealPlaces: Kernel;
-  readonly dealValues: Kernel;
+  readonly scatterPositions: Kernel;
+  readonly scatterValues: Kernel;
 }
 
 /** The bytes after the end of every matrix that a kernel may read and overwrite. */

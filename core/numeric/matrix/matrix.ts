@@ -154,7 +154,7 @@ export function describeStored(name: string, matrix: Matrix, position: number): 
 export function checkStored(name: string, matrix: Matrix, isOutside: (value: number) => boolean, rule: string): void {
   const position = storedValues(matrix).findIndex(isOutside);
   if (position >= 0)
-    throw new PartwiseError('domain', `${describeStored(name, matrix, position)} (counting from 0), but ${rule}.`);
+    throw new RowError('domain', `${describeStored(name, matrix, position)} (counting from 0), but ${rule}.`);
 }
 
 /** `toMatrix`, refusing NaN and infinite cells. */

@@ -1,4 +1,4 @@
-import { PartwiseError, RowError } from '../../base/errors.js';
+import { PartwiseError } from '../../base/errors.js';
 import { DenseMatrix } from './dense.js';
 import { checkStored, largestMagnitude, type Matrix, storedValues, toFiniteMatrix } from './matrix.js';
 import { SparseMatrix } from './sparse.js';

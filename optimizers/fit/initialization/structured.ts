@@ -24,12 +24,12 @@ interface Request {
 }
 
 type StructuredStart = (data: Matrix, request: Request) => Pair;
-type Sides = [Float64Array, Float64Array];
+type SignSplit = [Float64Array, Float64Array];
 
 const totalOver = (partition: Partition | undefined, value: number): number => partition?.group.total(value) ?? value;
 
 const squares = (vector: Float64Array): number => dot(vector, 0, vector, 0, vector.length);
-const lengthsOf = ([u, v]: Sides, partition?: Partition): number[] =>
+const lengthsOf = ([u, v]: SignSplit, partition?: Partition): number[] =>
   [totalOver(partition, squares(u)), squares(v)].map(Math.sqrt);
 
 /** A start needs a good subspace, and not the last digits of its vectors. */
@@ -39,7 +39,7 @@ const POWER_ITERATIONS = 3;
 function fromSingularVectors(
   data: Matrix,
   { rank, seed, partition }: Request,
-  choose: (u: Float64Array, v: Float64Array) => Sides,
+  choose: (u: Float64Array, v: Float64Array) => SignSplit,
 ): Pair {
   const options = { seed, powerIterations: POWER_ITERATIONS };
   const triplets = partition ? shardedTruncatedSvd(data, rank, options, partition) : truncatedSvd(data, rank, options);
@@ -69,7 +69,7 @@ function positivePart(vector: Float64Array, sign: number): Float64Array {
 /** NNDSVD (Boutsidis and Gallopoulos, 2008): of the positive and the negative parts of each triplet, the larger. */
 const nndsvd: StructuredStart = (data, request) =>
   fromSingularVectors(data, request, (u, v) => {
-    const [plus, minus] = [1, -1].map((sign) => [u, v].map((vector) => positivePart(vector, sign)) as Sides);
+    const [plus, minus] = [1, -1].map((sign) => [u, v].map((vector) => positivePart(vector, sign)) as SignSplit);
     const [above, below] = [plus, minus].map((sides) => lengthsOf(sides, request.partition).reduce((a, b) => a * b));
     return above >= below ? plus : minus;
   });

@@ -65,7 +65,7 @@ export function splitAcrossBlocks(
     const { rest, nonsmooth } = separateNonsmooth(
       term.node,
       (node) => node.variables.size > 0,
-      ({ argument, reach }) => argument.variables.size > 1 && (reach !== 'group' || splitsNorms(argument)),
+      ({ argument, scope }) => argument.variables.size > 1 && (scope !== 'group' || splitsNorms(argument)),
     );
     const values = nonsmooth.map((part) => {
       const splitting = freeVariable(freshName('Z'), part.argument.dims);

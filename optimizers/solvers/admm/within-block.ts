@@ -101,7 +101,7 @@ function rounds(
 export const withinBlock: Solver = (block) => {
   const { variable } = block;
   // A norm that other blocks share is reweighted, as it is in theirs.
-  const parts = separate(block, ({ reach, argument }) => reach !== 'group' || argument.variables.size === 1);
+  const parts = separate(block, ({ scope, argument }) => scope !== 'group' || argument.variables.size === 1);
   if (isLeft(parts)) return parts;
   const { smooth, nonsmooth } = parts.right;
   const kept: NamedNonsmoothTerm[] = [];

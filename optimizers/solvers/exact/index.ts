@@ -37,7 +37,7 @@ function bareProx(
 ): Node | undefined {
   if (form.hessian.length === 0 || !form.convex || form.hessian.some(({ cellwise }) => !cellwise)) return undefined;
   const curvature = add(...form.hessian.map(({ cellwise }) => cellwise as Node));
-  const tiesCells = block.variable.constraints.some(couplesCells) || nonsmooth.some(({ reach }) => reach !== 'cell');
+  const tiesCells = block.variable.constraints.some(couplesCells) || nonsmooth.some(({ scope }) => scope !== 'cell');
   if (tiesCells && !isScalar(curvature)) return undefined;
   const isPenalty =
     isScalar(curvature) && descendants([curvature]).every((node) => !isLeaf(node) && node.kind !== 'frozen');
@@ -91,7 +91,7 @@ export const exact: Solver = (block) => {
       ? orthonormalStep(block)
       : undefined;
   if (onStiefel) return step(assigning(onStiefel.value), onStiefel.reason, { setup: [checkOrientation(block)] });
-  const parts = separate(block, (term) => term.reach !== 'group' || actsDirectly(term, variable));
+  const parts = separate(block, (term) => term.scope !== 'group' || actsDirectly(term, variable));
   if (isLeft(parts)) return parts;
   const { smooth, nonsmooth } = parts.right;
   const [quadratic, prox] = [asQuadratic(smooth, variable), proximalMap(variable, nonsmooth)];
@@ -107,7 +107,7 @@ export const exact: Solver = (block) => {
   if (limiting) return left({ rule: `the block has no closed form under the constraint ${limiting}` });
   // A norm of the variable can be reweighted too, but only a proximal map reaches its exact zeros.
   const whole =
-    nonsmooth.length > 0 && !block.automatic && nonsmooth.every(({ reach }) => reach === 'group')
+    nonsmooth.length > 0 && !block.automatic && nonsmooth.every(({ scope }) => scope === 'group')
       ? asQuadratic(block.terms, variable)
       : quadratic;
   if (isLeft(whole)) return whole;

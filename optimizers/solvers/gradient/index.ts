@@ -8,7 +8,7 @@ import { fista } from './fista.js';
 export const gradient: Solver = (block) => {
   const { variable } = block;
   // A norm of more than the variable itself is reweighted instead.
-  const parts = separate(block, (term) => term.reach !== 'group' || actsDirectly(term, variable));
+  const parts = separate(block, (term) => term.scope !== 'group' || actsDirectly(term, variable));
   if (isLeft(parts)) return parts;
   const prox = proximalMap(variable, parts.right.nonsmooth);
   if (isLeft(prox)) return prox;

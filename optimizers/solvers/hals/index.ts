@@ -132,8 +132,8 @@ export const hals: Solver = (block) => {
   const { variable } = block;
   const unknown = variable.constraints.find((constraint) => couplesCells(constraint) || constraint.traits.fixes);
   // A plain L1 norm of a signed variable is a threshold in the sweep.
-  const isPlainL1 = ({ argument, reach, weights }: NonsmoothTerm): boolean =>
-    reach === 'cell' && (argument === variable || argument === transpose(variable)) && isScalar(compact(weights));
+  const isPlainL1 = ({ argument, scope, weights }: NonsmoothTerm): boolean =>
+    scope === 'cell' && (argument === variable || argument === transpose(variable)) && isScalar(compact(weights));
   const parts = block.terms.map(({ name, node }) => ({
     name,
     ...separateNonsmooth(node, (at) => depends(at, variable), isPlainL1),

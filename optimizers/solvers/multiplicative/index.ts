@@ -5,7 +5,7 @@ import { remark, rule, sequence } from '../../../core/compiler/algorithm/stateme
 import { degreeIn } from '../../../core/compiler/derive/monomials.js';
 import { isNonsmooth } from '../../../core/compiler/derive/nonsmooth.js';
 import { reweight } from '../../../core/compiler/derive/reweight.js';
-import { type Sides, splitGradients } from '../../../core/compiler/derive/split.js';
+import { type SignSplit, splitGradients } from '../../../core/compiler/derive/split.js';
 import { call, matmul, NEGLIGIBLE, scalarSummands, transpose } from '../../../core/compiler/language/algebra/index.js';
 import { couplesCells, entryBounds, fixedCellsOf } from '../../../core/compiler/language/constraint.js';
 import { descendants, isZero, type Node } from '../../../core/compiler/language/node.js';
@@ -37,7 +37,7 @@ const hasDivergence = ({ terms, variable }: Block): boolean =>
     .some((node) => degreeIn(node, variable) === Infinity && descendants([node]).some(({ kind }) => kind === 'data'));
 
 /** Yang and Oja's rule for WᵀW = I, after the terms that are constant on that set have cancelled. */
-function reducedStep(block: Block, { negative }: Sides, proof: Proof): Step {
+function reducedStep(block: Block, { negative }: SignSplit, proof: Proof): Step {
   const { variable } = block;
   const positive = isWide(block)
     ? matmul(negative, transpose(variable), variable)

@@ -2,7 +2,7 @@
 // But Y is close to an outer product of row and column sizes, so row i's Hessian is close to G / rᵢ for one Gram matrix G.
 // rᵢ is chosen so that the two agree along wᵢ itself. Coordinate descent then minimizes the damped quadratic model.
 import { remark, rule, type Statement } from '../../../core/compiler/algorithm/statements.js';
-import type { Sides } from '../../../core/compiler/derive/split.js';
+import type { SignSplit } from '../../../core/compiler/derive/split.js';
 import { abbreviation } from '../../../core/compiler/language/abbreviation.js';
 import {
   add,
@@ -70,7 +70,7 @@ const [SMALLEST_COLUMN, SMALLEST_CURVATURE] = [1e-6, 0.01];
 
 function trialByRows(
   block: Block,
-  sides: Sides,
+  sides: SignSplit,
   exponent: number,
   orient: (node: Node) => Node,
 ): Statement[] | undefined {
@@ -142,7 +142,7 @@ function trialByRows(
 }
 
 /** A damped Newton step, for a block whose gradient holds a power of a product with the variable at one end. */
-export const newtonTrial = (block: Block, sides: Sides, exponent: number): Statement[] | undefined =>
+export const newtonTrial = (block: Block, sides: SignSplit, exponent: number): Statement[] | undefined =>
   orientations(block.variable)
     .map(({ orient }) => trialByRows(block, sides, exponent, orient))
     .find((trial) => trial !== undefined);

@@ -1,5 +1,5 @@
 import type { Quantity } from '../../../core/compiler/algorithm/arithmetic.js';
-import type { Sides } from '../../../core/compiler/derive/split.js';
+import type { SignSplit } from '../../../core/compiler/derive/split.js';
 import { abbreviation } from '../../../core/compiler/language/abbreviation.js';
 import {
   add,
@@ -53,12 +53,12 @@ export const withFiniteDerivatives = rewriter((node) => {
 });
 
 /** Divides both sides by a common number, so that a coefficient of 1 leads the denominator or the numerator. */
-export function tidy({ positive, negative }: Sides): Sides {
+export function tidy({ positive, negative }: SignSplit): SignSplit {
   const [a, b] = [positive, negative].map((side) => termOf(summandsOf(side)[0]).coefficient);
   return { positive: dividedBy(Math.min(a, b), positive), negative: dividedBy(Math.min(a, b), negative) };
 }
 
-export function plainUpdate(variable: Variable, { positive, negative }: Sides, exponent: Quantity): Node {
+export function plainUpdate(variable: Variable, { positive, negative }: SignSplit, exponent: Quantity): Node {
   const parts = descendants([positive, negative], (node) => (node.kind === 'frozen' ? [] : node.args)).filter(
     (node) => node.kind === 'entrywise' && node.operation === 'maximum',
   );

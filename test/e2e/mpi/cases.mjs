@@ -31,7 +31,9 @@ const completion = p.minimize(p.sumSquares(gappy.minus(W.matmul(H))));
 const directed = p.data('A', ['n', 'n'], { nonnegative: true });
 const [free, errors] = [codesWithin(), p.variable('E', ['n', 'm'])];
 const mask = p.data('mask', ['n', 'k']);
-const holes = mapCells(dense, (value, i, j) => ((i + 3 * j) % 5 === 0 || i === 60 || j === 4 ? Number.NaN : value));
+const incomplete = mapCells(dense, (value, i, j) =>
+  (i + 3 * j) % 5 === 0 || i === 60 || j === 4 ? Number.NaN : value,
+);
 const pinned = p.DenseMatrix.from(SAMPLES, RANK, (i, j) => Number(i % 10 === j));
 const tall = p.variable('W', ['k', 'n'], p.nonnegative());
 const byMultiplying = { solver: 'multiplicative', cells: true };
@@ -41,7 +43,7 @@ const further = [
   { name: 'the columns of sparse data cut', problem: kl, values: { X: sparse }, along: 'm', ...byMultiplying },
   { name: 'codes as columns', problem: p.minimize(fitOf(tall.T)), ...byMultiplying },
   { name: 'a guarded step', problem: kl, solver: { W: { method: 'multiplicative', exponent: 'guarded' } } },
-  { name: 'missing cells', problem: completion, values: { X: holes }, ...byMultiplying },
+  { name: 'missing cells', problem: completion, values: { X: incomplete }, ...byMultiplying },
   { name: 'observed entries only', problem: completion, values: { X: sparse }, ...byMultiplying },
   {
     name: 'a directed graph',
@@ -190,6 +192,6 @@ function modelCase(name, options, { missing } = {}, samples = dense) {
   };
 }
 
-modelCases.push(modelCase('nonsmoothNmf', {}, { missing: true }, holes));
+modelCases.push(modelCase('nonsmoothNmf', {}, { missing: true }, incomplete));
 
 export const cases = [...planCases, ...modelCases];

@@ -5,26 +5,29 @@ import { expectDescent, frobenius, H, planted, refusal, W, X } from '../support.
 const values = { X: planted(30, 20, 4), k: 4 };
 const budget = { maxIterations: 40, tolerance: 0, backend: 'float64' };
 const problem = p.minimize(frobenius);
-const fit = (options, more = {}) => p.compile(problem, options).fit(values, { ...budget, ...more });
+const fitWith = (options, more = {}) => p.compile(problem, options).fit(values, { ...budget, ...more });
 
 test('by default HALS is accelerated, and multiplicative steps that were asked for are not', async () => {
   for (const [solver, acceleration] of [
     ['hals', true],
     ['multiplicative', false],
   ])
-    expect((await fit({ solver })).history).toEqual((await fit({ solver, acceleration })).history);
+    expect((await fitWith({ solver })).history).toEqual((await fitWith({ solver, acceleration })).history);
 });
 
 test('without it an iteration remembers nothing of the one before', async () => {
   const options = { solver: 'hals', acceleration: false };
-  let { factors } = await fit(options, { maxIterations: 0 });
-  for (let done = 0; done < 6; done++) ({ factors } = await fit(options, { maxIterations: 1, init: factors }));
-  expect((await fit(options, { maxIterations: 6 })).factors).toEqual(factors);
+  let { factors } = await fitWith(options, { maxIterations: 0 });
+  for (let done = 0; done < 6; done++) ({ factors } = await fitWith(options, { maxIterations: 1, init: factors }));
+  expect((await fitWith(options, { maxIterations: 6 })).factors).toEqual(factors);
   expect(p.compile(problem, options).explain()).not.toMatch(/extrapolated/);
 });
 
 test.each(['hals', 'multiplicative', 'gradient'])('it speeds %s steps up, and keeps their descent', async (solver) => {
-  const [plain, accelerated] = [await fit({ solver, acceleration: false }), await fit({ solver, acceleration: true })];
+  const [plain, accelerated] = [
+    await fitWith({ solver, acceleration: false }),
+    await fitWith({ solver, acceleration: true }),
+  ];
   expectDescent(accelerated);
   expect(accelerated.objective).toBeLessThan(plain.objective);
 });

@@ -2,7 +2,7 @@
 // works from front to back may read and write whole vectors past the end of a row.
 export { runChain } from './chain';
 export { addWeightedRows, updateGeneral, updateSymmetric } from './householder';
-export { addValues, countOwners, dealPlaces, dealValues, isWithin } from './intake';
+export { addValues, countOwners, scatterPositions, scatterValues, isWithin } from './intake';
 export { product, productScratch } from './product';
 export { quotientProduct, sampledProduct, sparseProduct, sparseScratch } from './sparse';
 export { sweep, sweepScratch } from './sweep';

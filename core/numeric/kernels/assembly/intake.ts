@@ -44,14 +44,14 @@ export function countOwners(columns: usize, count: usize, owners: usize, counter
 }
 
 /** Writes the place of each entry's column at its owner's cursor. */
-export function dealPlaces(columns: usize, count: usize, owners: usize, cursors: usize, places: usize): void {
+export function scatterPositions(columns: usize, count: usize, owners: usize, cursors: usize, places: usize): void {
   for (let at = columns; at < columns + count * 4; at += 4) {
     store<u32>(advance(at, owners, cursors, 4), load<u32>(places + <usize>load<u32>(at) * 4));
   }
 }
 
 /** Writes each entry's float64 value at its owner's cursor, as float32 if `single`. */
-export function dealValues(columns: usize, count: usize, owners: usize, cursors: usize, values: usize, single: bool): void {
+export function scatterValues(columns: usize, count: usize, owners: usize, cursors: usize, values: usize, single: bool): void {
   for (let entry: usize = 0; entry < count; entry++) {
     const to = advance(columns + entry * 4, owners, cursors, single ? 4 : 8);
     const value = load<f64>(values + entry * 8);

@@ -75,8 +75,8 @@ export class ColumnScatter {
       const run = [columns.byteOffset, end - start, owners.byteOffset, counters.byteOffset];
       if (values) {
         this.values.set(values.subarray(start, end));
-        kernels.dealValues(...run, this.values.byteOffset, shards[0] instanceof Float32Array);
-      } else kernels.dealPlaces(...run, places.byteOffset);
+        kernels.scatterValues(...run, this.values.byteOffset, shards[0] instanceof Float32Array);
+      } else kernels.scatterPositions(...run, places.byteOffset);
       targets.forEach((target, thread) => {
         const scattered = memory.subarray(8 * RUN * thread, counters[thread]);
         target.set(scattered, sizes[thread]);
