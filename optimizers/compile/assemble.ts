@@ -3,8 +3,9 @@ import { measure, sequence } from '../../core/compiler/algorithm/statements.js';
 import { depends } from '../../core/compiler/language/node.js';
 import { totalOf } from '../solvers/step.js';
 import { bestIterate } from './best-iterate.js';
+import { certificate } from './certificate.js';
 import { OBJECTIVE, type Schedule, stepsOf } from './schedule.js';
-import { type Accelerated, closingOf } from './stages.js';
+import { type Accelerated, closingOf, isAutomatic } from './stages.js';
 import { divergenceCheck, startCheck, stoppingTest } from './stopping.js';
 import { blockSweep } from './sweep.js';
 
@@ -33,7 +34,8 @@ export function assemble(stage: Accelerated): Schedule {
   const reported = objective.nonnegative ? largestOf(OBJECTIVE.value, 0) : OBJECTIVE.value;
   const [evaluate, record] = [measure(OBJECTIVE, objective), { kind: 'record', value: reported } as const];
   const sweep = blockSweep(stage);
-  const best = bestIterate(problem, stepsOf({ actions }), reported);
+  const best = bestIterate(stage, stepsOf({ actions }), reported);
+  const certify = certificate(stage, actions);
   const idle = problem.variables.filter((variable) => !splitting.terms.some(({ node }) => depends(node, variable)));
   return {
     problem,
@@ -41,22 +43,24 @@ export function assemble(stage: Accelerated): Schedule {
     ranks,
     setup: sequence(
       evaluate,
-      startCheck(terms),
+      startCheck(terms, problem.variables),
+      best?.setup,
       record,
       [...closing, ...updates, sweep].map(({ setup }) => setup),
-      best?.setup,
     ),
     iteration: sequence(
       sweep.body,
       closing.map(({ body }) => body),
       evaluate,
-      divergenceCheck,
       best?.update,
+      divergenceCheck(problem.variables),
       record,
     ),
-    stoppingTest: stoppingTest(objective, actions),
+    stoppingTest: stoppingTest(objective, actions, certify),
+    certificate: [certify],
     fallback: sequence(best?.fallback),
     actions,
+    recovers: isAutomatic(stage) && best !== undefined,
     notes: notesOn(stage),
     warnings: idle.map(
       ({ name }) => `No term depends on the variable ${name}, so it keeps its start. Check the weights of its terms.`,

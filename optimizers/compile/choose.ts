@@ -75,19 +75,20 @@ function inContext(stage: Split, step: Choice): Choice {
 
 function stepFor(stage: Split, variable: Variable): Either<PartwiseError, Choice> {
   const { maximize, exponent, innerIterations, penalty } = optionsOf(stage, variable);
-  const own = stage.splitting.terms.filter(({ node }) => depends(node, variable));
+  const own = stage.splitting.terms
+    .filter(({ node }) => depends(node, variable))
+    .map(({ name, node }) => ({ name, node: maximize ? scale(-1, node) : node }));
   if (own.length === 0) return right(idleStep(variable));
   const block: Block = {
     variable,
-    terms: withoutCommonWeight(own, variable).map(({ name, node }) => ({
-      name,
-      node: maximize ? scale(-1, node) : node,
-    })),
+    terms: withoutCommonWeight(own, variable),
     ranks: stage.ranks,
     automatic: false,
     inexact: stage.splitting.coupled.has(variable),
     acceleration: stage.acceleration,
     orthogonal: stage.orthogonal.includes(variable),
+    preconditioned: stage.preconditioned,
+    splitNorms: stage.splitNorms,
     exponent,
     innerIterations,
     penalty,
@@ -95,7 +96,7 @@ function stepFor(stage: Split, variable: Variable): Either<PartwiseError, Choice
   return pipe(
     methodFor(stage, variable),
     flatMap((method) => solveBlock(block, method)),
-    map((step) => inContext(stage, step)),
+    map((step) => inContext(stage, { subproblems: [{ variable, terms: own }], ...step })),
   );
 }
 

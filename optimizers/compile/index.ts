@@ -12,7 +12,7 @@ import { type CompileOptions, readAcceleration, readOrder, readSolvers } from '.
 import { ranksOf } from './ranks.js';
 import type { Schedule } from './schedule.js';
 import { mixMaxima, splitCouplings } from './split.js';
-import type { Stated } from './stages.js';
+import type { Remedies, Stated } from './stages.js';
 
 function stated(problem: Problem, options: CompileOptions, ranks: ReadonlySet<string>): Stated {
   const names = problem.variables.map(({ name }) => name);
@@ -33,9 +33,10 @@ export const reduceProblem = (
   problem: Problem,
   options: CompileOptions,
   ranks: ReadonlySet<string> = ranksOf(problem),
+  remedies: Remedies = {},
 ): Either<PartwiseError[], Schedule> =>
   pipe(
-    right(stated(problem, options, ranks)),
+    right({ ...stated(problem, options, ranks), ...remedies }),
     flatMap(mixMaxima),
     flatMap(splitCouplings),
     flatMap(chooseSteps),

@@ -19,12 +19,16 @@ export interface Schedule {
   readonly setup: readonly Statement[];
   /** Updates every block, and records the objective. */
   readonly iteration: readonly Statement[];
-  /** Reads `TOLERANCE`, and may stop as 'converged'. */
+  /** Reads `TOLERANCE`, and may stop as 'converged' or 'stalled'. */
   readonly stoppingTest: readonly Statement[];
-  /** Ends a fit that has not converged. */
+  /** Measures how far the variables are from a stationary point. The stopping test calls it too. */
+  readonly certificate: readonly Statement[];
+  /** Ends a fit: it goes back to the best iterate, if the last one is worse. */
   readonly fallback: readonly Statement[];
   /** The parts of `iteration` in their order, each with what it guarantees. */
   readonly actions: readonly (Choice | Action)[];
+  /** Every solver is the compiler's choice, so other steps may take over from these. */
+  readonly recovers: boolean;
   /** What holds for the iteration as a whole, in words. */
   readonly notes: readonly string[];
   readonly warnings: readonly string[];

@@ -41,7 +41,8 @@ export function refuse(name: string, method: Method, refusal: Refusal, working: 
 
 function fastest(block: Block): Either<Refusal, Choice> {
   let refusal: Either<Refusal, Step> | undefined;
-  for (const name of names) {
+  // A recovery passes over the solvers that have stalled.
+  for (const name of names.filter((own) => !block.preconditioned || (own !== 'hals' && own !== 'multiplicative'))) {
     refusal = solvers[name]({ ...block, automatic: true });
     if (isRight(refusal)) return right({ ...refusal.right, why: merits[name] });
   }

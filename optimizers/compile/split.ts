@@ -42,7 +42,7 @@ function namer({ leaves }: Problem): (name: string) => string {
 function splitsNorm(stage: Stated, argument: Node): boolean {
   const methods = [...argument.variables].map((variable) => optionsOf(stage, variable).method);
   const isAdditive = summandsOf(argument).some((summand) => untransposed(bodyOf(summand)).kind === 'variable');
-  return methods.includes('admm') || (isAdditive && methods.every((method) => method === 'auto'));
+  return stage.splitNorms || methods.includes('admm') || (isAdditive && methods.every((method) => method === 'auto'));
 }
 
 /** Moves equalities, and nonsmooth terms of several variables, into an augmented Lagrangian. */

@@ -12,7 +12,15 @@ import type { Choice } from './solvers.js';
 /** As in CVXPY: it accepts a problem and returns its next form, or lists every fault that it finds. */
 export type Reduction<From, To> = (stage: From) => Either<PartwiseError[], To>;
 
-export interface Stated {
+/** Steps that are slower than those which 'auto' takes first, and go on where those stall. */
+export interface Remedies {
+  /** Every block that can takes gradient steps with a diagonal preconditioner. */
+  readonly preconditioned?: boolean;
+  /** Norms are split off for ADMM, and not reweighted. */
+  readonly splitNorms?: boolean;
+}
+
+export interface Stated extends Remedies {
   readonly problem: Problem;
   /** The problem's terms, with the signs that their atoms require. */
   readonly terms: readonly Term[];
@@ -52,3 +60,6 @@ export const optionsOf = ({ solvers }: Stated, variable: Node): BlockOptions =>
 /** The updates of multipliers and weights, which close an iteration. */
 export const closingOf = ({ splitting, weightUpdates }: Split): Action[] =>
   splitting.ascent ? [splitting.ascent, ...weightUpdates] : [...weightUpdates];
+
+export const isAutomatic = ({ solvers }: Stated): boolean =>
+  [...solvers.values()].every(({ method }) => method === 'auto');

@@ -38,7 +38,7 @@ export function digestOfCalls(problem: Problem): string[] {
   }
 }
 
-/** What the statements of an iteration compute. The stopping test has no say in the iterates. */
+/** What the statements of an iteration compute. The stopping test and its certificate have no say in the iterates. */
 export function digestOfSteps({ setup, iteration }: Schedule): string {
   const isProse = (key: string): boolean => ['shown', 'name', 'text', 'expected', 'deferred'].includes(key);
   return digestOf(

@@ -17,8 +17,8 @@ export interface HistoryEntry {
   readonly objective: number;
 }
 
-/** Why a fit ended. */
-export type StopReason = 'converged' | 'maxIterations' | 'aborted';
+/** Why a fit ended. It has `'stalled'` if the objective has stopped falling at a point that is not stationary. */
+export type StopReason = 'converged' | 'stalled' | 'maxIterations' | 'aborted';
 
 /** @internal */
 export type Outcome = Pick<
@@ -34,7 +34,7 @@ export type Outcome = Pick<
   | 'plan'
   | 'bindings'
 > &
-  Partial<Pick<Fit, 'termHistory' | 'solved'>>;
+  Partial<Pick<Fit, 'termHistory' | 'solved' | 'stationarity'>>;
 
 /** The result of running a plan. It holds plain matrices, and nothing that needs to be disposed. */
 export class Fit {
@@ -52,6 +52,11 @@ export class Fit {
   readonly termHistory: readonly TermHistoryEntry[];
   readonly iterations: number;
   readonly stopReason: StopReason;
+  /**
+   * A relative KKT residual between 0 and 1, which is 0 at a stationary point and independent of the data's units. A streamed
+   * fit has none, and nor has one that release 0.1.0 saved.
+   */
+  readonly stationarity: number | undefined;
   /** The plan's warnings, and those about this run. */
   readonly warnings: readonly string[];
   /** @internal */
@@ -71,6 +76,7 @@ export class Fit {
     this.termHistory = outcome.termHistory ?? [];
     this.iterations = outcome.iterations;
     this.stopReason = outcome.stopReason;
+    this.stationarity = outcome.stationarity;
     this.warnings = outcome.warnings;
     const { plan, bindings, solved = { problem: plan.schedule.problem, bindings } } = outcome;
     Object.defineProperties(this, { plan: { value: plan }, bindings: { value: bindings }, solved: { value: solved } });
@@ -95,6 +101,7 @@ export class Fit {
   toString(): string {
     const ending = {
       converged: 'converged after',
+      stalled: 'stalled after',
       maxIterations: 'reached the limit of',
       aborted: 'was aborted after',
     }[this.stopReason];

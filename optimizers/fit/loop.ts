@@ -4,12 +4,13 @@ import type { Bindings } from '../../core/runtime/bindings.js';
 import type { Interpreter } from '../../core/runtime/interpreter.js';
 import type { Machine } from '../../core/runtime/machine.js';
 import { beforeOf, OBJECTIVE, type Schedule, stepsOf, TOLERANCE } from '../compile/schedule.js';
-import { INITIAL_SIZE } from '../compile/stopping.js';
+import { INITIAL_SIZE, NEXT_TEST, WINDOW } from '../compile/stopping.js';
 import type { Checkpointer } from './checkpoint/checkpointer.js';
 import { DivergenceError } from './divergence.js';
 import type { StopReason } from './fit.js';
 import type { Settings } from './options.js';
 import { progressBar } from './progress.js';
+import type { Recovery } from './recovery.js';
 import { measureTerms, readFactors } from './results.js';
 import { type TermHistoryEntry, termsAt } from './term-history.js';
 
@@ -19,6 +20,7 @@ const SLICE_MILLISECONDS = 20;
 /** A fit under way. Its variables, and all that the solvers remember, lie in the interpreter's machine. */
 export interface FitState {
   readonly schedule: Schedule;
+  readonly recoveries: readonly Recovery[];
   readonly interpreter: Interpreter;
   termHistory: readonly TermHistoryEntry[];
 }
@@ -34,10 +36,12 @@ function refuseStart(schedule: Schedule, machine: Machine): never {
   throw new PartwiseError('domain', `The term ${name} is ${value} at the start. ${advice}.`);
 }
 
-function divergenceOf({ schedule, interpreter: { machine, history } }: FitState): DivergenceError {
+/** What an iteration that stopped as 'diverged' has run into. */
+export function divergenceOf({ schedule, interpreter: { machine, history } }: FitState): DivergenceError {
   const { variables } = schedule.problem;
   const wasFalling = history[history.length - 1] < -1e3 * machine.number(INITIAL_SIZE);
-  const trend = wasFalling || machine.number(OBJECTIVE.value) < 0 ? 'falling' : 'other';
+  const objective = machine.number(OBJECTIVE.value);
+  const trend = wasFalling || objective < 0 ? 'falling' : Number.isFinite(objective) ? 'rising' : 'undefined';
   const factors = readFactors(machine, variables, beforeOf);
   if (wasFalling) for (const variable of variables) machine.set(variable, factors[variable.name]);
   return new DivergenceError(measureTerms(schedule, machine).shares, trend, history.length, factors);
@@ -55,24 +59,36 @@ function recordTerms(state: FitState): void {
   if (entries.length > 0) state.termHistory = [...state.termHistory, ...entries];
 }
 
-/** Runs an algorithm from the start that is in the machine. The budget, the signal, progress and checkpoints are the host's part. */
-export async function iterate(state: FitState, settings: Settings, checkpointer?: Checkpointer): Promise<StopReason> {
+/** Sets an algorithm up at the variables in the machine. `earlier` is the history that has led to them, if they are not the start. */
+export function setUp(state: FitState, earlier?: readonly number[]): void {
+  const { schedule, interpreter } = state;
+  interpreter.history = earlier?.slice(0, -1) ?? [];
+  if (interpreter.run(schedule.setup)) refuseStart(schedule, interpreter.machine);
+  if (!earlier) return recordTerms(state);
+  interpreter.history = [...earlier];
+  // The earlier steps may have left a flat history, by which these must not be judged.
+  interpreter.machine.set(NEXT_TEST, earlier.length + WINDOW);
+}
+
+/** Runs an algorithm that has been set up. The budget, the signal, progress and checkpoints are the host's part. */
+export async function iterate(
+  state: FitState,
+  settings: Settings,
+  began: number,
+  checkpointer?: Checkpointer,
+): Promise<StopReason | 'diverged'> {
   const { schedule, interpreter } = state;
   const { machine } = interpreter;
   const maxIterations = settings.maxIterations ?? defaultBudget(schedule, machine.bindings);
-  if (interpreter.run(schedule.setup)) refuseStart(schedule, machine);
-  recordTerms(state);
   await checkpointer?.resume(state, maxIterations);
   machine.set(TOLERANCE, settings.tolerance);
 
   const bar = settings.progressBar ? progressBar() : undefined;
-  const began = performance.now();
   let yieldedAt = -Infinity;
   try {
     for (let done = interpreter.history.length - 1; ; done++) {
-      let stopReason: StopReason | undefined;
-      if (interpreter.run(schedule.stoppingTest)) stopReason = 'converged';
-      else if (done >= maxIterations) stopReason = 'maxIterations';
+      let stopReason: StopReason | 'diverged' | undefined = interpreter.run(schedule.stoppingTest);
+      if (!stopReason && done >= maxIterations) stopReason = 'maxIterations';
       if (!stopReason && performance.now() - yieldedAt > SLICE_MILLISECONDS) {
         await yieldToEventLoop();
         yieldedAt = performance.now();
@@ -81,7 +97,7 @@ export async function iterate(state: FitState, settings: Settings, checkpointer?
       if (checkpointer?.isDue(done, stopReason !== undefined)) await checkpointer.write(state);
       if (stopReason) return stopReason;
 
-      if (interpreter.run(schedule.iteration)) throw divergenceOf(state);
+      if (interpreter.run(schedule.iteration)) return 'diverged';
       recordTerms(state);
       const seconds = (performance.now() - began) / 1000;
       const progress = { iteration: done + 1, objective: interpreter.history[done + 1], maxIterations, seconds };

@@ -3,32 +3,32 @@ import { workOf } from '../../core/compiler/algorithm/traversal.js';
 import { isScalar, type Variable } from '../../core/compiler/language/node.js';
 import { planningSizes } from '../../core/compiler/lower/layout.js';
 import type { DenseMatrix } from '../../core/numeric/matrix/dense.js';
-import { isAllFinite } from '../../core/numeric/matrix/matrix.js';
 import type { Values } from '../../core/runtime/bind.js';
 import type { Bindings } from '../../core/runtime/bindings.js';
 import { rebuildGraphs } from '../../core/runtime/dynamic-graphs.js';
 import { Interpreter } from '../../core/runtime/interpreter.js';
 import { checkDomains, chooseBackend, withMachine } from '../../core/runtime/session.js';
-import { RETURNED_TO } from '../compile/best-iterate.js';
+import { LEAST_OBJECTIVE } from '../compile/best-iterate.js';
 import type { Schedule } from '../compile/schedule.js';
 import { fixedNodes } from '../solvers/projection.js';
+import type { Checkpointer } from './checkpoint/checkpointer.js';
 import { openCheckpointer } from './checkpoint/checkpointer.js';
 import { identityOfFit } from './checkpoint/identity.js';
 import { readCheckpointOption } from './checkpoint/option.js';
-import type { StopReason } from './fit.js';
-import { Fit } from './fit.js';
+import type { DivergenceError } from './divergence.js';
+import { finish } from './finish.js';
+import type { Fit } from './fit.js';
 import { givenStarts, placeStart } from './initialization/index.js';
 import type { FitState } from './loop.js';
-import { iterate } from './loop.js';
+import { divergenceOf, iterate, setUp } from './loop.js';
 import { type FitOptions, readFitOptions, type Settings } from './options.js';
 import type { Plan } from './plan.js';
-import { finalTerms, makeFeasible, measureViolations, readFactors, sumOf } from './results.js';
+import { type Recovery, recoveryWarnings, type Stage, stageAfter, stagesToTry } from './recovery.js';
 import { bindData } from './screen.js';
 import { bindSharded } from './sharding/bind.js';
 import { checkSteps } from './sharding/refusals.js';
 import { chooseStorage } from './storage.js';
-import { endedWith } from './term-history.js';
-import { dataWarnings, deadComponentWarnings } from './warnings.js';
+import { dataWarnings } from './warnings.js';
 
 /** The checked values of a fit, and the starts that it was given. */
 export function bindFit(
@@ -48,65 +48,96 @@ export async function runFit(plan: Plan, values: Values, options: FitOptions): P
   return settings.shard?.communicator.group.exclusively(run) ?? run();
 }
 
-async function fitOnce(plan: Plan, values: Values, settings: Settings): Promise<Fit> {
-  const { schedule } = plan;
+/** What all stages of one fit share. */
+interface Job {
+  readonly plan: Plan;
+  readonly settings: Settings;
+  readonly bindings: Bindings;
+  readonly given: ReadonlyMap<Variable, DenseMatrix>;
+  readonly first: Stage;
+  readonly checkpointer: Checkpointer | undefined;
+  /** Those about the data, the start and the checkpoint. */
+  readonly warnings: string[];
+  readonly began: number;
+}
+
+/** A stage's result. After a blow-up, `fit` holds the best iterate before it. */
+type Ending = { fit: Fit; error?: undefined } | { fit: Fit | undefined; error: DivergenceError };
+
+/** Runs one stage: from the start, or from where an `earlier` one ended. */
+function runStage(job: Job, stage: Stage, earlier?: Fit): Promise<Ending> {
+  const { plan, settings, bindings, warnings } = job;
+  const { schedule, recoveries } = stage;
   const { roots, variables } = schedule.problem;
-  const { bindings, given } = bindFit(schedule, values, settings);
-  const { backend, warnings } = chooseBackend(settings.backend, bindings);
   const work = workOf(schedule.iteration, planningSizes(bindings).sizeOf);
-  chooseStorage(work, bindings);
   if (bindings.partition) checkSteps(schedule, work, bindings, bindings.partition.along);
-  return withMachine(backend, bindings, async (machine) => {
+  return withMachine(stage.backend, bindings, async (machine) => {
     await machine.prepare(work, [...roots.filter(isScalar), ...variables.flatMap(fixedNodes)], settings.threads);
-    checkDomains(machine, roots);
-    const checkpoint = readCheckpointOption(settings.checkpoint);
-    const checkpointer =
-      checkpoint &&
-      (await openCheckpointer(checkpoint, machine, identityOfFit(plan, machine, settings, given), warnings));
-    warnings.push(...dataWarnings(schedule, bindings), ...placeStart(schedule, machine, settings, given));
+    if (earlier) for (const variable of variables) machine.set(variable, earlier.factors[variable.name]);
+    else {
+      checkDomains(machine, roots);
+      warnings.push(...dataWarnings(schedule, bindings), ...placeStart(schedule, machine, settings, job.given));
+    }
     rebuildGraphs(machine);
-    const state: FitState = { schedule, interpreter: new Interpreter(machine), termHistory: [] };
-    return finish(plan, state, await iterate(state, settings, checkpointer), warnings);
+    const state: FitState = {
+      schedule,
+      recoveries,
+      interpreter: new Interpreter(machine),
+      termHistory: earlier?.termHistory ?? [],
+    };
+    setUp(
+      state,
+      earlier?.history.map(({ objective }) => objective),
+    );
+    const reason = await iterate(state, settings, job.began, job.checkpointer);
+    const all = [...new Set(warnings), ...recoveryWarnings(stage, job.first)];
+    if (reason !== 'diverged') return { fit: await finish(plan, state, reason, all) };
+    const error = divergenceOf(state);
+    if (!schedule.recovers || error.isUnbounded) throw error;
+    const hasBest = Number.isFinite(machine.number(LEAST_OBJECTIVE));
+    return { error, fit: hasBest ? await finish(plan, state, 'maxIterations', all) : undefined };
   });
 }
 
-/** Reads the result out of the machine, and checks it in float64. */
-async function finish(plan: Plan, state: FitState, stopReason: StopReason, warnings: string[]): Promise<Fit> {
-  const { schedule, interpreter, termHistory } = state;
-  const { machine } = interpreter;
-  const { variables } = schedule.problem;
-  const history = interpreter.history.map((objective, iteration) => ({ iteration, objective }));
-  const iterations = history.length - 1;
-  if (stopReason !== 'converged') interpreter.run(schedule.fallback);
-  const returnedTo = machine.number(RETURNED_TO);
-  if (returnedTo > 0)
-    warnings.push(
-      `ADMM had not settled, so the factors are those of iteration ${returnedTo}, which had the least objective.`,
-    );
-  const factors = readFactors(machine, variables);
-  const broken = variables.find(({ name }) => !isAllFinite(factors[name]));
-  if (broken)
-    throw new PartwiseError(
-      'diverged',
-      `${broken.name} is no longer finite after ${iterations} iterations, although the objective is. Bound it with a constraint or a penalty.`,
-    );
-  if (iterations > 0) warnings.push(...makeFeasible(schedule, machine, factors));
-  const equalities = measureViolations(schedule, machine);
-  const terms = await finalTerms(schedule, machine, factors);
-  const objective = sumOf(terms);
-  if (returnedTo === 0) history[iterations] = { iteration: iterations, objective };
-  const dead = deadComponentWarnings(schedule, factors, machine.bindings.partition);
-  return new Fit({
-    factors,
-    objective,
-    terms,
-    violations: equalities.violations,
-    history,
-    termHistory: returnedTo > 0 ? termHistory : endedWith(termHistory, { iteration: iterations, terms }),
-    iterations,
-    stopReason,
-    warnings: [...schedule.warnings, ...warnings, ...equalities.warnings, ...dead],
-    plan,
-    bindings: machine.bindings.alone(),
-  });
+/** A recovery that needs more memory than there is, or what no process of a cluster has, is passed over. */
+const isOutOfReach = (error: unknown): boolean =>
+  error instanceof PartwiseError && (error.code === 'memory' || error.code === 'unsupported');
+
+async function recover(
+  job: Job,
+  stage: Stage,
+  ending: Ending,
+  after: (recoveries: readonly Recovery[]) => Stage | undefined,
+): Promise<Fit> {
+  const { fit, error } = ending;
+  if (stage.schedule.recovers && (error || fit.stopReason === 'stalled')) {
+    const failure = error
+      ? { cause: 'diverged' as const, iteration: error.iteration - 1 }
+      : { cause: 'stalled' as const, iteration: fit.iterations };
+    for (const next of stagesToTry(stage, failure, after)) {
+      const further = await (async () => runStage(job, next, fit))().catch((thrown) => {
+        if (!isOutOfReach(thrown)) throw thrown;
+      });
+      if (further) return recover(job, next, further, after);
+    }
+  }
+  if (error) throw error;
+  return fit;
+}
+
+async function fitOnce(plan: Plan, values: Values, settings: Settings): Promise<Fit> {
+  const { schedule } = plan;
+  const { bindings, given } = bindFit(schedule, values, settings);
+  const { backend, warnings } = chooseBackend(settings.backend, bindings);
+  chooseStorage(workOf(schedule.iteration, planningSizes(bindings).sizeOf), bindings);
+  const first = { schedule, backend, recoveries: [] };
+  const after = (recoveries: readonly Recovery[]) =>
+    stageAfter(first, plan.options, recoveries, settings.backend === undefined);
+  const checkpoint = readCheckpointOption(settings.checkpoint);
+  const checkpointer =
+    checkpoint &&
+    (await openCheckpointer(checkpoint, bindings, identityOfFit(plan, bindings, backend, settings, given), warnings));
+  const job = { plan, settings, bindings, given, first, checkpointer, warnings, began: performance.now() };
+  const stage = (schedule.recovers && after(checkpointer?.recoveries ?? [])) || first;
+  return recover(job, stage, await runStage(job, stage), after);
 }

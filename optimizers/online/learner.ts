@@ -84,7 +84,8 @@ export class Learner {
   private compile(problem: Problem, options: CompileOptions = {}): Plan {
     const derived = reduceProblem(problem, options, this.beginning.plan.schedule.ranks);
     if (isLeft(derived)) throw derived.left[0];
-    return new Plan(derived.right, options);
+    // The fit of one block is no result, so it needs neither a final certificate nor a second algorithm.
+    return new Plan({ ...derived.right, certificate: [], recovers: false }, options);
   }
 
   private compileUpdate(): Plan {

@@ -1,16 +1,21 @@
+import { over } from '../../core/compiler/algorithm/arithmetic.js';
 import { routines } from '../../core/compiler/algorithm/routines/index.js';
 import { abbreviation } from '../../core/compiler/language/abbreviation.js';
 import {
   abs,
   add,
   call,
+  columnSums,
   constant,
   entrywise,
   maximum,
   minimum,
+  rowSums,
   subtract,
+  total,
 } from '../../core/compiler/language/algebra/index.js';
 import { couplesCells, entryBounds, fixedCellsOf } from '../../core/compiler/language/constraint.js';
+import type { Axis } from '../../core/compiler/language/dimensions.js';
 import type { Node, Variable } from '../../core/compiler/language/node.js';
 import type { DenseMatrix } from '../../core/numeric/matrix/dense.js';
 
@@ -49,3 +54,12 @@ export function project(variable: Variable, point: Node): Node {
   if (!variable.constraints.some(couplesCells)) return fixCells(variable, clipToBounds(variable, point));
   return call(routines.project(variable.constraints), variable.dims, [point, ...fixedNodes(variable)], variable.signed);
 }
+
+/** A positive point made feasible. Sums that must be 1 are met by scaling, since a projection would make zeros. */
+export function scaledOntoSet(variable: Variable, point: Node): Node {
+  const axis = variable.constraints.find(couplesCells)?.traits.sumsToOne;
+  return axis ? over(point, sumsAlong(axis, point)) : project(variable, point);
+}
+
+export const sumsAlong = (axis: Axis | 'all', matrix: Node): Node =>
+  ({ rows: rowSums, columns: columnSums, all: total })[axis](matrix);

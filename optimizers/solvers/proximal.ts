@@ -20,14 +20,14 @@ import { sameDims } from '../../core/compiler/language/dimensions.js';
 import { depends, isScalar, isZero, type Node, type Variable } from '../../core/compiler/language/node.js';
 import type { Term } from '../../core/compiler/language/problem.js';
 import { clipToBounds, project } from './projection.js';
-import type { Block, Refusal } from './step.js';
+import type { Refusal, Subproblem } from './step.js';
 
 export type NamedNonsmoothTerm = NonsmoothTerm & { readonly name: string };
 export type ProximalMap = (point: Node, step: Node) => Node;
 
 /** A block as smooth plus nonsmooth terms. A concave function with an infinite derivative is majorized by its tangent (IRLS). */
 export function separate(
-  { variable, terms }: Block,
+  { variable, terms }: Subproblem,
   takes?: (term: NonsmoothTerm) => boolean,
 ): Either<Refusal, { smooth: Term[]; nonsmooth: NamedNonsmoothTerm[] }> {
   const smooth: Term[] = [];
@@ -128,3 +128,7 @@ export function proximalMap(
       : throughArgument(others[0], variable)(clipToBounds(variable, thresholded), step);
   });
 }
+
+/** Does the proximal map treat each entry on its own? Then each can have a step length of its own. */
+export const isEntrywiseProx = ({ constraints }: Variable, nonsmooth: readonly NonsmoothTerm[]): boolean =>
+  !constraints.some(couplesCells) && nonsmooth.every(({ scope }) => scope === 'cell');

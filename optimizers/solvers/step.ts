@@ -43,10 +43,15 @@ export interface Block {
   readonly acceleration?: boolean | 'auto';
   /** An equality asks for orthonormal columns or rows. */
   readonly orthogonal?: boolean;
+  /** A recovery asks for preconditioned gradient steps, or for ADMM in place of IRLS. */
+  readonly preconditioned?: boolean;
+  readonly splitNorms?: boolean;
   readonly exponent?: number | 'guarded';
   readonly innerIterations?: number;
   readonly penalty?: PenaltySchedule;
 }
+
+export type Subproblem = Pick<Block, 'variable' | 'terms'>;
 
 /** Part of an iteration. */
 export interface Action {
@@ -70,6 +75,8 @@ export interface Step extends Action {
   readonly extrapolated?: Node;
   /** A faster step without a guarantee, which replaces `body` wherever the iteration is safeguarded. It reads `DAMPING`. */
   readonly trial?: readonly Statement[];
+  /** The problems whose KKT residuals certify the step: its block, or what ADMM has split that into. */
+  readonly subproblems?: readonly Subproblem[];
   /** The step raises the objective. */
   readonly ascends?: boolean;
   /** The step meets the variable's constraints only in the limit. */
@@ -83,6 +90,9 @@ export const MOMENTUM: Slot = state('momentum', 'extrapolation');
 
 /** The variable's value after its update in the previous iteration. */
 export const previousOf = (variable: Variable): Slot => scratch('previous', variable);
+
+/** The variable's value when its present update began. */
+export const startOf = (variable: Variable): Slot => scratch(`${variable.name}₀`, variable);
 
 /** W + β (W − W_previous). */
 export const extrapolate = (variable: Variable): Node =>

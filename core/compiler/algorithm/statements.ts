@@ -31,7 +31,7 @@ export interface Wording {
 /** A comment. With `isRule` it stands for an update that is too long to print. */
 export type Remark = Wording & { readonly kind: 'remark'; readonly isRule?: boolean };
 
-export type Halt = 'converged' | 'diverged';
+export type Halt = 'converged' | 'stalled' | 'diverged';
 
 type Body = readonly Statement[];
 

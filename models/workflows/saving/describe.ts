@@ -73,6 +73,7 @@ export function describeFit(fit: Fit, catalogue: Catalogue, data?: boolean): Sav
     termHistory: fit.termHistory,
     iterations: fit.iterations,
     stopReason: fit.stopReason,
+    stationarity: fit.stationarity,
     warnings: fit.warnings,
     solver: fit.plan.options.solver,
     order: fit.plan.options.order,

@@ -3,8 +3,10 @@ import { isNode } from '../../../core/base/host.js';
 import { planningSizes } from '../../../core/compiler/lower/layout.js';
 import { toPath } from '../../../core/io/common/disk.js';
 import { naming } from '../../../core/io/common/source.js';
-import type { Machine } from '../../../core/runtime/machine.js';
+import type { Bindings } from '../../../core/runtime/bindings.js';
+import { digestOfSteps } from '../digests.js';
 import type { FitState } from '../loop.js';
+import type { Recovery } from '../recovery.js';
 import { iterationsIn, type Snapshot } from './file.js';
 import type { FitIdentity } from './identity.js';
 import type { CheckpointOption } from './option.js';
@@ -16,6 +18,8 @@ import { hasSameMatrices } from './version-1.js';
 const [SHORTEST_PAUSE, PAUSE_FACTOR] = [1000, 50];
 
 export interface Checkpointer {
+  /** Those that the fit had made when its checkpoint was written. */
+  readonly recoveries: readonly Recovery[];
   /** Takes a fit that has been set up to where its checkpoint is, if there is one. */
   resume(state: FitState, maxIterations: number): Promise<void>;
   isDue(iteration: number, isLast: boolean): boolean;
@@ -25,7 +29,7 @@ export interface Checkpointer {
 /** Reads the checkpoint of a fit, if there is one, and keeps it up to date. It adds to `warnings`. */
 export async function openCheckpointer(
   { path, every }: CheckpointOption,
-  { bindings }: Machine,
+  bindings: Bindings,
   identity: FitIdentity,
   warnings: string[],
 ): Promise<Checkpointer> {
@@ -49,7 +53,7 @@ export async function openCheckpointer(
 
   const restore = async (state: FitState, saved: Snapshot): Promise<void> => {
     const matches = saved.steps
-      ? saved.steps === identity.origin.steps
+      ? saved.steps === digestOfSteps(state.schedule)
       : hasSameMatrices(state.schedule, saved, planningSizes(bindings).sizeOf);
     const hasSameSteps = !bindings.anywhere(!matches);
     restoreSnapshot(state, saved, hasSameSteps);
@@ -60,8 +64,12 @@ export async function openCheckpointer(
     );
   };
 
+  let hasBegun = false;
   return {
+    recoveries: snapshot?.recoveries ?? [],
     resume: async (state, maxIterations) => {
+      if (hasBegun) return;
+      hasBegun = true;
       const saved = snapshot;
       snapshot = undefined;
       if (written > maxIterations)

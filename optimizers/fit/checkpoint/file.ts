@@ -7,12 +7,15 @@ import {
   listOf,
   matrix,
   number,
+  oneOf,
   optional,
   shape,
   text,
+  whole,
 } from '../../../core/io/archive/shapes.js';
 import type { DenseMatrix } from '../../../core/numeric/matrix/dense.js';
 import type { Matrix } from '../../../core/numeric/matrix/matrix.js';
+import { type Recovery, remedies } from '../recovery.js';
 import type { TermHistoryEntry } from '../term-history.js';
 import type { Origin } from './identity.js';
 import { fromVersion1 } from './version-1.js';
@@ -34,6 +37,7 @@ export interface SavedState {
 
 /** All that a fit needs to go on. */
 export interface Snapshot extends Origin {
+  readonly recoveries: readonly Recovery[];
   readonly termHistory: readonly TermHistoryEntry[];
   /** The objective from iteration 0 on. */
   readonly history: Float64Array;
@@ -48,6 +52,7 @@ const states = listOf(fields({ name: text, owner: text, dims: listOf(text), sign
 
 const snapshotShape = fields<Snapshot>({
   release: text,
+  recoveries: listOf(fields({ remedy: oneOf(...remedies), cause: oneOf('stalled', 'diverged'), iteration: whole(0) })),
   facts: byName(text),
   problem: listOf(text),
   options: optional(text),

@@ -1,9 +1,10 @@
 import { PartwiseError } from '../../../core/base/errors.js';
 import { RELEASE } from '../../../core/base/release.js';
 import type { Variable } from '../../../core/compiler/language/node.js';
+import type { Backend } from '../../../core/numeric/engines/engine.js';
 import type { DenseMatrix } from '../../../core/numeric/matrix/dense.js';
 import { digestOf } from '../../../core/numeric/matrix/digest.js';
-import type { Machine } from '../../../core/runtime/machine.js';
+import type { Bindings } from '../../../core/runtime/bindings.js';
 import { digestOfCalls, digestOfNodes, digestOfOptions, digestOfSteps } from '../digests.js';
 import type { Settings } from '../options.js';
 import type { Plan } from '../plan.js';
@@ -41,7 +42,8 @@ function checkFacts(saved: Origin['facts'], present: Origin['facts']): void {
 
 /** What decides the iterates of a plan. Its budget, its tolerance and its threads do not. */
 function factsOf(
-  { bindings, engine }: Machine,
+  bindings: Bindings,
+  backend: Backend,
   { seed, init }: Settings,
   given: ReadonlyMap<Variable, DenseMatrix>,
 ): Origin['facts'] {
@@ -56,7 +58,7 @@ function factsOf(
     ...Object.fromEntries([...sizes].map(([name, size]) => [`the dimension ${name}`, String(size)])),
     ...(partition && { [`the ranks' shares of ${partition.along}`]: digestOf(partition.cuts.join()) }),
     ...Object.fromEntries(values),
-    'the backend': engine.backend,
+    'the backend': backend,
     'the seed': String(seed),
     'the start': typeof init === 'string' ? init : digestOf(starts.sort().join()),
   };
@@ -64,14 +66,15 @@ function factsOf(
 
 export function identityOfFit(
   plan: Plan,
-  machine: Machine,
+  bindings: Bindings,
+  backend: Backend,
   settings: Settings,
   given: ReadonlyMap<Variable, DenseMatrix>,
 ): FitIdentity {
   const { problem } = plan.schedule;
   const origin = {
     release: RELEASE,
-    facts: factsOf(machine, settings, given),
+    facts: factsOf(bindings, backend, settings, given),
     problem: [digestOfNodes(problem), ...digestOfCalls(problem)],
     options: digestOfOptions(problem, plan.options),
     steps: digestOfSteps(plan.schedule),

@@ -5,22 +5,30 @@ import { damaged } from '../../../core/io/common/limits.js';
 import type { DenseMatrix } from '../../../core/numeric/matrix/dense.js';
 import { SparseMatrix } from '../../../core/numeric/matrix/sparse.js';
 import { magnitudesOn } from '../../../core/runtime/magnitudes.js';
+import { KKT_WORKSPACE } from '../../solvers/kkt-residual.js';
+import { digestOfSteps } from '../digests.js';
 import type { FitState } from '../loop.js';
+import { setUp } from '../loop.js';
 import type { Snapshot } from './file.js';
 import type { Origin } from './identity.js';
 
-export function takeSnapshot({ interpreter: { machine, history }, termHistory }: FitState, origin: Origin): Snapshot {
+export function takeSnapshot(
+  { interpreter: { machine, history }, termHistory, schedule, recoveries }: FitState,
+  origin: Origin,
+): Snapshot {
   const { bindings, engine } = machine;
   const slots = machine.slots();
   return {
     ...origin,
+    steps: recoveries.length > 0 ? digestOfSteps(schedule) : origin.steps,
+    recoveries,
     history: Float64Array.from(history),
     termHistory,
     variables: Object.fromEntries(
       slots.filter(({ kind }) => kind === 'variable').map((slot) => [slot.name, machine.matrix(slot)]),
     ),
     states: slots.flatMap((slot) => {
-      if (slot.kind !== 'state') return [];
+      if (slot.kind !== 'state' || slot.owner === KKT_WORKSPACE) return [];
       const { name, owner, dims, signed } = slot;
       return [{ name, owner, dims, signed, value: machine.matrix(slot) }];
     }),
@@ -60,7 +68,7 @@ export function restoreSnapshot(fit: FitState, snapshot: Snapshot, hasSameSteps:
     for (const { name, owner, dims, signed, value } of snapshot.states)
       write(state(name, owner, dims as Dims, signed), value);
     magnitudesOn(machine.engine).restore(snapshot.rounding as number[][]);
-  } else interpreter.run(schedule.setup);
-  interpreter.history = Array.from(snapshot.history);
+    interpreter.history = Array.from(snapshot.history);
+  } else setUp(fit, Array.from(snapshot.history));
   fit.termHistory = snapshot.termHistory;
 }

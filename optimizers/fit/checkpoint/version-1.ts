@@ -37,6 +37,7 @@ export function fromVersion1(content: Record<string, unknown>, states: readonly 
   return {
     ...content,
     release: '0.1.0',
+    recoveries: [],
     facts: others,
     problem: [problem],
     states: [
@@ -44,6 +45,8 @@ export function fromVersion1(content: Record<string, unknown>, states: readonly 
       saved(OBJECTIVE.value, objective.value),
       saved(OBJECTIVE.error, objective.noise),
       saved(INITIAL_SIZE, size),
+      // Version 1 copied the best iterate at once.
+      ...(states.some(({ name }) => name === 'best') ? [saved(state('is present', 'best iterate'), 0)] : []),
     ],
   };
 }

@@ -24,20 +24,21 @@ import {
   freeVariable,
   multiply,
   replace,
+  scalarSummands,
   square,
   state,
   total,
 } from '../../../core/compiler/language/algebra/index.js';
 import { SCALAR } from '../../../core/compiler/language/dimensions.js';
 import { make } from '../../../core/compiler/language/intern.js';
-import { depends, type Node, type Variable } from '../../../core/compiler/language/node.js';
+import { depends, descendants, type Node, type Variable } from '../../../core/compiler/language/node.js';
 import type { Term } from '../../../core/compiler/language/problem.js';
 import { exact } from '../exact/index.js';
 import { gradient } from '../gradient/index.js';
 import { hals } from '../hals/index.js';
 import { project } from '../projection.js';
 import { type NamedNonsmoothTerm, proximalMap, separate } from '../proximal.js';
-import { anchoring, type Block, extrapolate, type Solver, type Step, scratch, totalOf } from '../step.js';
+import { anchoring, type Block, extrapolate, type Solver, type Step, startOf, totalOf } from '../step.js';
 import { isConvex } from './convexity.js';
 import type { Coupling } from './coupling.js';
 import { couple } from './coupling.js';
@@ -120,7 +121,7 @@ export const withinBlock: Solver = (block) => {
     : hasDomain
       ? make({ kind: 'variable', name, constraints: [nonnegative()], signed: false }, variable.dims)
       : freeVariable(name, variable.dims);
-  const anchor = scratch(`${variable.name}₀`, variable);
+  const anchor = startOf(variable);
   const anchored = anchoring(variable, anchor);
   const onCopy = (node: Node): Node => replace(anchored(node), variable, copy);
   const splittingVariables = split.map((term, index) =>
@@ -135,8 +136,15 @@ export const withinBlock: Solver = (block) => {
     ),
     ...(needsCopy ? [couple(`${name} = ${variable.name}`, name, copy, variable, traits)] : []),
   ];
+  // The tangent of √W is nearly infinite at zero, and would throw an unconstrained copy far off. It stays with the constraints.
+  const isTangent = (node: Node): boolean =>
+    degreeIn(node, variable) === 1 && descendants([node]).some(({ kind }) => kind === 'frozen');
+  const place = (node: Node): Node =>
+    scalarSummands(node).some(isTangent)
+      ? addAll(scalarSummands(node).map((part) => (isTangent(part) ? anchored(part) : onCopy(part))))
+      : onCopy(node);
   const terms = [
-    ...smooth.map((term) => ({ ...term, node: onCopy(term.node) })),
+    ...smooth.map((term) => ({ ...term, node: place(term.node) })),
     ...kept.map((term) => ({ name: term.name, node: anchored(term.value(term.argument)) })),
     ...split.map((term, index) => ({ name: term.name, node: anchored(term.value(splittingVariables[index])) })),
     ...couplings.map(({ term }) => term),
@@ -169,6 +177,10 @@ export const withinBlock: Solver = (block) => {
     ),
     residuals: couplings.flatMap(({ residuals }) => residuals),
     variable,
+    subproblems: [...new Set([copy, variable])].map((own) => ({
+      variable: own,
+      terms: terms.filter(({ node }) => depends(node, own)),
+    })),
     solver: 'admm',
     extrapolated: project(variable, extrapolate(variable)),
     guarantee: 'none',

@@ -91,7 +91,7 @@ export const exact: Solver = (block) => {
       ? orthonormalStep(block)
       : undefined;
   if (onStiefel) return step(assigning(onStiefel.value), onStiefel.reason, { setup: [checkOrientation(block)] });
-  const parts = separate(block, (term) => term.scope !== 'group' || actsDirectly(term, variable));
+  const parts = separate(block, (term) => term.scope !== 'group' || block.splitNorms || actsDirectly(term, variable));
   if (isLeft(parts)) return parts;
   const { smooth, nonsmooth } = parts.right;
   const [quadratic, prox] = [asQuadratic(smooth, variable), proximalMap(variable, nonsmooth)];

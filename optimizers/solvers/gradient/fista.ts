@@ -27,7 +27,8 @@ import type { Node, Slot } from '../../../core/compiler/language/node.js';
 import { clipToBounds } from '../projection.js';
 import type { ProximalMap } from '../proximal.js';
 import type { Block } from '../step.js';
-import { anchoring, scalarSlots, scratch, totalOf } from '../step.js';
+import { anchoring, scalarSlots, scratch, startOf, totalOf } from '../step.js';
+import type { Preconditioner } from './preconditioner.js';
 import { type ProximalStep, proximalStep } from './proximal-step.js';
 
 const INNER_STEPS = { quadratic: 20, general: 5 };
@@ -39,7 +40,13 @@ const SLACK = 8;
 const [STALLED, MOST_DOUBLINGS] = [1e-4, 7];
 
 /** Up to `steps` steps of FISTA (Beck and Teboulle, 2009), with gradient restarts (O'Donoghue and Candès, 2015). */
-function innerLoop({ variable, innerIterations }: Block, plain: ProximalStep, steps: Slot, most: number): Statement[] {
+function innerLoop(
+  { variable, innerIterations }: Block,
+  plain: ProximalStep,
+  steps: Slot,
+  most: number,
+  scaling?: Preconditioner,
+): Statement[] {
   const [last, earlier] = [scratch('last', variable), scratch('earlier', variable)];
   const [momentum, t, nextT] = scalarSlots(variable.name, 'momentum', 't', 'next t');
   const [count, length, firstLength] = scalarSlots(variable.name, 'steps taken', 'squared move', 'first squared move');
@@ -62,7 +69,7 @@ function innerLoop({ variable, innerIterations }: Block, plain: ProximalStep, st
     assign(earlier, last),
     assign(last, variable),
     // Any other loss may be undefined beyond the variable's bounds.
-    assign(variable, plain.quadraticValue ? ahead : clipToBounds(variable, ahead)),
+    assign(variable, plain.quadraticValue ? ahead : clipToBounds(variable, scaling?.confine(ahead) ?? ahead)),
   ];
   // A failed line search drops the momentum. If there was none, no further step will do better.
   const retreat = [assign(variable, last), when(holds(t, '==', 1), BREAK), assign(t, 1)];
@@ -83,18 +90,29 @@ function innerLoop({ variable, innerIterations }: Block, plain: ProximalStep, st
  * Lowers smooth + Σ nonsmooth by FISTA. Its momentum can raise the objective: one plain step then replaces the
  * series, and is undone too if it fails.
  */
-export function fista(block: Block, smooth: Node, nonsmooth: readonly Node[], prox: ProximalMap): Statement[] {
+export function fista(
+  block: Block,
+  smooth: Node,
+  nonsmooth: readonly Node[],
+  prox: ProximalMap,
+  scaling?: Preconditioner,
+): Statement[] {
   const { variable, innerIterations } = block;
   const { name } = variable;
-  const start = scratch(`${name}₀`, variable);
+  const start = startOf(variable);
   const anchored = anchoring(variable, start);
-  const plain = proximalStep(variable, smooth, prox, anchored);
+  const plain = proximalStep(variable, smooth, scaling?.prox ?? prox, anchored, scaling?.metric);
+  const prepare = [plain.prepare, scaling?.prepare(plain.derivative)];
   const objective = plain.quadraticValue ? add(plain.quadraticValue, ...nonsmooth.map(anchored)) : totalOf(block.terms);
   const most = innerIterations ?? INNER_STEPS[plain.quadraticValue ? 'quadratic' : 'general'];
   const [steps, doublings, safeCurvature] = scalarSlots(name, 'steps', 'doublings', 'safe L');
   const [before, after] = [measured('before step', name), measured('after step', name)];
   const [save, undo] = [assign(start, variable), assign(variable, start)];
-  const descend = procedure(`inner steps of ${name}`, innerLoop(block, plain, steps, most), measure(after, objective));
+  const descend = procedure(
+    `inner steps of ${name}`,
+    innerLoop(block, plain, steps, most, scaling),
+    measure(after, objective),
+  );
   const hasRisen = not(holds(after.value, '<=', plus(before.value, before.error)));
 
   // On a nonconvex set, short steps have fixed points that a longer one leaves. Its scale cycles through 2, 4, 8, ….
@@ -104,7 +122,7 @@ export function fista(block: Block, smooth: Node, nonsmooth: readonly Node[], pr
       save,
       measure(before, objective),
       assign(doublings, plus(remainder(doublings, MOST_DOUBLINGS), 1)),
-      plain.prepare,
+      prepare,
       assign(safeCurvature, plain.curvature),
       assign(plain.curvature, over(safeCurvature, entrywise('power', constant(2), doublings))),
       plain.unchecked,
@@ -122,8 +140,8 @@ export function fista(block: Block, smooth: Node, nonsmooth: readonly Node[], pr
   return sequence(
     save,
     measure(before, objective, 'deferred'),
-    [plain.prepare, assign(steps, most), descend],
-    when(hasRisen, [undo, plain.prepare, assign(steps, 1), descend, when(hasRisen, undo)]),
+    [prepare, assign(steps, most), descend],
+    when(hasRisen, [undo, prepare, assign(steps, 1), descend, when(hasRisen, undo)]),
     variable.constraints.some(({ traits }) => !traits.convex) && tryLongStep(),
     remark(summary, plain.point, variable),
   );

@@ -1,29 +1,46 @@
 import { isLeft, right } from 'fp-ts/lib/Either.js';
-import { project } from '../projection.js';
-import { actsDirectly, proximalMap, separate } from '../proximal.js';
+import { hasEntropy, hasRootOfEntries, isSingularAtBoundary } from '../boundary.js';
+import { keptPositive } from '../multiplicative/update.js';
+import { project, scaledOntoSet } from '../projection.js';
+import { actsDirectly, isEntrywiseProx, proximalMap, separate } from '../proximal.js';
 import { extrapolate, type Solver, totalOf } from '../step.js';
 import { fista } from './fista.js';
+import { KEPT, preconditioner } from './preconditioner.js';
 
 /** Accelerated projected or proximal gradient steps, for a smooth part plus what has a proximal map. */
 export const gradient: Solver = (block) => {
   const { variable } = block;
   // A norm of more than the variable itself is reweighted instead.
-  const parts = separate(block, (term) => term.scope !== 'group' || actsDirectly(term, variable));
+  const parts = separate(block, (term) => term.scope !== 'group' || block.splitNorms || actsDirectly(term, variable));
   if (isLeft(parts)) return parts;
   const prox = proximalMap(variable, parts.right.nonsmooth);
   if (isLeft(prox)) return prox;
-  const reason = 'steps that raise it are replaced by one without momentum';
+  const { nonsmooth } = parts.right;
+  const smooth = totalOf(parts.right.smooth);
+  // One step length for all entries fails where the curvature has no bound: the entry nearest to the boundary would set it.
+  const whole = totalOf(block.terms);
+  const isInterior =
+    block.automatic &&
+    (block.preconditioned || isEntrywiseProx(variable, nonsmooth)
+      ? isSingularAtBoundary(whole, variable)
+      : hasEntropy(whole, variable) || hasRootOfEntries(whole, variable));
+  const kept = isInterior ? KEPT[hasRootOfEntries(whole, variable) ? 'root' : 'singular'] : undefined;
+  const scaling =
+    isInterior || block.preconditioned ? preconditioner(variable, nonsmooth, prox.right, kept) : undefined;
+  const ahead = extrapolate(variable);
   return right({
     body: fista(
       block,
-      totalOf(parts.right.smooth),
-      parts.right.nonsmooth.map((term) => term.value(term.argument)),
+      smooth,
+      nonsmooth.map((term) => term.value(term.argument)),
       prox.right,
+      scaling,
     ),
     variable,
     solver: 'gradient',
     guarantee: 'guarded',
-    reason,
-    extrapolated: project(variable, extrapolate(variable)),
+    reason: 'steps that raise it are replaced by one without momentum',
+    extrapolated:
+      scaling && isInterior ? scaledOntoSet(variable, keptPositive(ahead, variable, kept)) : project(variable, ahead),
   });
 };

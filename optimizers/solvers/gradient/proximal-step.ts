@@ -17,7 +17,16 @@ import { openFormulas } from '../../../core/compiler/derive/atoms.js';
 import { lipschitzBound } from '../../../core/compiler/derive/curvature-bounds.js';
 import { gradient as gradientOf } from '../../../core/compiler/derive/gradient.js';
 import { quadraticForm } from '../../../core/compiler/derive/quadratic.js';
-import { addAll, divide, inner, power, scale, state, subtract } from '../../../core/compiler/language/algebra/index.js';
+import {
+  addAll,
+  divide,
+  inner,
+  power,
+  scale,
+  state,
+  subtract,
+  total,
+} from '../../../core/compiler/language/algebra/index.js';
 import type { Node, Slot, Variable } from '../../../core/compiler/language/node.js';
 import type { ProximalMap } from '../proximal.js';
 import { scalarSlots } from '../step.js';
@@ -28,6 +37,8 @@ const RELAXATION = 0.6;
 
 /** One proximal gradient step W ← prox(Y − ∇f(Y) / L), where Y is a copy of the variable's present value. */
 export interface ProximalStep {
+  /** ∇f at the variable. */
+  readonly derivative: Node;
   /** Y, ∇f(Y) and L, as the last step left them. */
   readonly point: Slot;
   readonly gradient: Slot;
@@ -43,12 +54,13 @@ export interface ProximalStep {
   readonly search?: { readonly accepted: Slot; readonly slack: Slot };
 }
 
-/** `anchored` keeps the weights of a reweighted loss as they are over a series of steps. */
+/** `anchored` keeps the weights of a reweighted loss as they are over a series of steps. With a diagonal `metric` D, the step is ∇f(Y) / (L D) and lengths are in D's norm. */
 export function proximalStep(
   variable: Variable,
   smooth: Node,
   prox: ProximalMap,
   anchored: (node: Node) => Node,
+  metric?: Slot,
 ): ProximalStep {
   const { name, dims } = variable;
   const form = quadraticForm(openFormulas(smooth), variable);
@@ -57,16 +69,19 @@ export function proximalStep(
   const [point, gradient] = [state('Y', name, dims), state('∇', name, dims)];
   const [curvature, guess] = scalarSlots(name, 'L', 'guess of L');
   const differentiate = [assign(point, variable), rule(gradient, derivative)];
-  const move = rule(variable, anchored(prox(subtract(point, divide(gradient, curvature)), power(curvature, -1))));
-  // With L = ‖∇f(Y)‖ / ‖Y‖ a step is as long as the point.
+  const [scaled, stepLength] = metric
+    ? [over(gradient, metric), over(1, times(curvature, metric))]
+    : [gradient, power(curvature, -1)];
+  const move = rule(variable, anchored(prox(subtract(point, divide(scaled, curvature)), stepLength)));
+  // With L = ‖∇f(Y)‖ / ‖Y‖ a step is as long as the point. A metric holds the scale itself.
   const guessCurvature = [
-    assign(guess, root(over(squaredNorm(gradient), squaredNorm(point)))),
+    assign(guess, metric ? 1 : root(over(squaredNorm(gradient), squaredNorm(point)))),
     when(not(allOf(holds(guess, '>', 0), isFiniteValue(guess))), assign(guess, 1)),
   ];
   const ensureCurvature = when(not(holds(curvature, '>', 0)), [guessCurvature, assign(curvature, guess)]);
-  const common = { point, gradient, curvature, unchecked: [...differentiate, move] };
+  const common = { derivative, point, gradient, curvature, unchecked: [...differentiate, move] };
 
-  if (form && form.hessian.length > 0)
+  if (form && form.hessian.length > 0 && !metric)
     return {
       ...common,
       quadraticValue: anchored(subtract(scale(0.5, inner(variable, hessian)), inner(variable, form.linear))),
@@ -96,7 +111,7 @@ export function proximalStep(
   ];
   const backtrack = [
     move,
-    assign(length, squaredNorm(change)),
+    assign(length, metric ? total(times(metric, change, change)) : squaredNorm(change)),
     measure(after, value),
     usually(not(isSpurious), sufficientDecrease),
     when(isSet(accepted), BREAK),

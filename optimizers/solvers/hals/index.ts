@@ -27,7 +27,10 @@ import {
 import { couplesCells, entryBounds } from '../../../core/compiler/language/constraint.js';
 import { make } from '../../../core/compiler/language/intern.js';
 import { depends, isIdentity, isScalar, isZero, type Node } from '../../../core/compiler/language/node.js';
+import type { Term } from '../../../core/compiler/language/problem.js';
+import { hasRootOfEntries } from '../boundary.js';
 import { clipToBounds } from '../projection.js';
+import { actsDirectly } from '../proximal.js';
 import {
   asQuadratic,
   cancelled,
@@ -39,7 +42,7 @@ import {
   withSurrogate,
 } from '../quadratic-block.js';
 import type { Block, Solver } from '../step.js';
-import { extrapolate, repeated } from '../step.js';
+import { extrapolate, repeated, totalOf } from '../step.js';
 
 // The gradient of a quadratic block is Σ Aⱼ W Bⱼ − C. HALS needs the rows of W to be independent problems that share a
 // Gram matrix G: ½ w (G + diag(s)) wᵀ − b wᵀ. Terms W Bⱼ give G, entrywise terms give s, and terms that couple rows, such as
@@ -138,6 +141,15 @@ export const hals: Solver = (block) => {
     name,
     ...separateNonsmooth(node, (at) => depends(at, variable), isPlainL1),
   }));
+  const hasOwnNorm = ({ node }: Term): boolean =>
+    separateNonsmooth(node, (at) => depends(at, variable)).nonsmooth.some(
+      (term) => term.scope === 'group' && (block.splitNorms || actsDirectly(term, variable)),
+    );
+  // IRLS never reaches the exact zeros that a proximal map gives.
+  if (block.automatic && block.terms.some(hasOwnNorm))
+    return left({ rule: 'it would reweight a norm that has a proximal map' });
+  if (block.automatic && !block.inexact && hasRootOfEntries(totalOf(block.terms), variable))
+    return left({ rule: 'an entry that a sweep sets to zero could never return' });
   const weight = add(
     constant(0),
     ...parts.flatMap(({ nonsmooth }) => nonsmooth.map(({ weights }) => compact(weights))),

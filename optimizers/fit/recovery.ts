@@ -1,0 +1,78 @@
+// What a fit under 'auto' tries when its steps stall at a point that is not stationary, or blow up.
+
+import { isLeft, right } from 'fp-ts/lib/Either.js';
+import type { Backend } from '../../core/numeric/engines/engine.js';
+import { reduceProblem } from '../compile/index.js';
+import type { CompileOptions } from '../compile/options.js';
+import type { Schedule } from '../compile/schedule.js';
+import { digestOfSteps } from './digests.js';
+
+/** In the order in which they are tried. Each adds to those before it. */
+export const remedies = ['splitNorms', 'float64', 'preconditioned', 'restart'] as const;
+
+export interface Recovery {
+  readonly remedy: (typeof remedies)[number];
+  readonly cause: 'stalled' | 'diverged';
+  readonly iteration: number;
+}
+
+/** A stretch of a fit with one algorithm on one backend. */
+export interface Stage {
+  readonly schedule: Schedule;
+  readonly backend: Backend;
+  /** What has led to it. */
+  readonly recoveries: readonly Recovery[];
+}
+
+/** `first` after some recoveries, or nothing if no solver takes the problem in that form. `mayWiden` allows float64. */
+export function stageAfter(
+  first: Stage,
+  options: CompileOptions,
+  recoveries: readonly Recovery[],
+  mayWiden: boolean,
+): Stage | undefined {
+  if (recoveries.length === 0) return first;
+  const { problem, ranks, warnings } = first.schedule;
+  const has = (remedy: Recovery['remedy']): boolean => recoveries.some((own) => own.remedy === remedy);
+  const steps = { splitNorms: has('splitNorms'), preconditioned: has('preconditioned') };
+  const derived =
+    steps.splitNorms || steps.preconditioned ? reduceProblem(problem, options, ranks, steps) : right(first.schedule);
+  if (isLeft(derived)) return undefined;
+  return { schedule: { ...derived.right, warnings }, backend: mayWiden ? 'float64' : first.backend, recoveries };
+}
+
+/** The stages that could take over from one, best first. `after` is `stageAfter` for this fit. */
+export function* stagesToTry(
+  present: Stage,
+  failure: Omit<Recovery, 'remedy'>,
+  after: (recoveries: readonly Recovery[]) => Stage | undefined,
+): Generator<Stage> {
+  for (const remedy of remedies.filter((own) => present.recoveries.every((past) => past.remedy !== own))) {
+    // An overflow is no fault of the steps.
+    if (remedy === 'splitNorms' && failure.cause === 'diverged') continue;
+    const next = after([...present.recoveries, { ...failure, remedy }]);
+    if (!next) continue;
+    const isNew =
+      remedy === 'restart'
+        ? present.recoveries.length === 0 && failure.cause === 'stalled'
+        : remedy === 'float64'
+          ? next.backend !== present.backend
+          : digestOfSteps(next.schedule) !== digestOfSteps(present.schedule);
+    if (isNew) yield next;
+  }
+}
+
+const means: Record<Recovery['remedy'], string> = {
+  splitNorms: 'with a second algorithm, which splits norms off for ADMM in place of reweighting them',
+  float64: 'in float64',
+  preconditioned: 'with a second algorithm, of preconditioned gradient steps',
+  restart: 'with new momenta, step lengths and multipliers',
+};
+
+export function recoveryWarnings({ recoveries, backend }: Stage, first: Stage): string[] {
+  return recoveries.map(({ remedy, cause, iteration }, position) => {
+    const failure = cause === 'stalled' ? 'stalled short of a stationary point' : 'blew up';
+    const widened = position === 0 && remedy !== 'float64' && backend !== first.backend ? `, ${means.float64}` : '';
+    return `The steps ${failure} after iteration ${iteration}, so the fit went on ${means[remedy]}${widened}.`;
+  });
+}

@@ -1,0 +1,52 @@
+import { isNonsmooth } from '../../core/compiler/derive/nonsmooth.js';
+import { depends, type Variable } from '../../core/compiler/language/node.js';
+import type { Machine } from '../../core/runtime/machine.js';
+import { STATIONARITY, stationarityOf } from '../compile/certificate.js';
+import type { Schedule } from '../compile/schedule.js';
+import { THRESHOLD } from '../compile/stopping.js';
+import { isSingularAtBoundary } from '../solvers/boundary.js';
+
+/** The term that most likely holds a block back, why, and what to do about it. */
+function diagnose(schedule: Schedule, machine: Machine, variable: Variable): { cause: string; remedy: string } {
+  const terms = schedule.terms.map((term) => ({ ...term, ...machine.measure(term.node, Infinity) }));
+  const own = terms.filter(({ node }) => depends(node, variable));
+  const noisiest = terms.reduce((a, b) => (b.roundingError > a.roundingError ? b : a));
+  const size = terms.reduce((sum, { value }) => sum + Math.abs(value), 0);
+  if (noisiest.roundingError > machine.number(THRESHOLD) ** 2 * size || own.length === 0)
+    return {
+      cause: `The rounding error of the term ${noisiest.name} hides any further gain`,
+      remedy: 'Lower its weight, rescale the data, or raise tolerance',
+    };
+  const nonsmooth = own.find(({ node }) => isNonsmooth(node, variable));
+  if (nonsmooth)
+    return {
+      cause: `The term ${nonsmooth.name} is not differentiable there`,
+      remedy: 'Smooth it, as huber does, or try another start',
+    };
+  const singular = own.find(({ node }) => isSingularAtBoundary(node, variable));
+  if (singular)
+    return {
+      cause: `The term ${singular.name} has unbounded curvature near zero`,
+      remedy: 'Add a small offset inside it, or try a start without zeros',
+    };
+  const largest = own.reduce((a, b) => (Math.abs(b.value) > Math.abs(a.value) ? b : a));
+  return {
+    cause: `The steps on the term ${largest.name} are too short`,
+    remedy: 'Bring the weights closer together, or try another start',
+  };
+}
+
+/** Names the block that is furthest from stationary, the term at fault and a remedy. */
+export function stallWarning(schedule: Schedule, machine: Machine): string {
+  const residualOf = (variable: Variable): number => machine.number(stationarityOf(variable));
+  const variable = schedule.problem.variables.reduce((a, b) => (residualOf(b) > residualOf(a) ? b : a));
+  const { cause, remedy } = diagnose(schedule, machine, variable);
+  const [residual, threshold] = [STATIONARITY, THRESHOLD].map((node) => machine.number(node).toPrecision(2));
+  const options = [
+    !schedule.recovers && "{ solver: 'auto' }",
+    machine.engine.bytesPerValue === 4 && "{ backend: 'float64' }",
+  ].filter(Boolean);
+  const advice =
+    options.length > 0 ? `Use ${options.join(' or ')}. Or else: ${remedy[0].toLowerCase()}${remedy.slice(1)}` : remedy;
+  return `The fit stalled: the objective no longer falls, but ${variable.name} is not stationary (the relative KKT residual is ${residual}, above ${threshold}). ${cause}. ${advice}.`;
+}
