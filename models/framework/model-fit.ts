@@ -191,7 +191,7 @@ function checkReconstructs(owner: string, { origin, codes, components, plan }: M
   const { model, widths } = origin;
   const fits = codes.columns === components.rows && components.columns === widths.reduce((a, b) => a + b);
   if (fits && model.declaration.reconstructs !== false) return;
-  const [own] = findPredictions(plan.schedule.problem.roots);
+  const [own] = findPredictions(plan.algorithm.problem.roots);
   const advice = own
     ? `For the model of the objective's own data, give ${owner} the option { data: '${own.leaf.name}' }`
     : 'Compute what you need from the factors with evaluate';

@@ -3,8 +3,8 @@ import { PartwiseError } from '../../core/base/errors.js';
 import { isDynamicGraph } from '../../core/compiler/language/node.js';
 import { isConvex } from '../solvers/admm/convexity.js';
 import { totalOf } from '../solvers/step.js';
+import { isStep } from './algorithm.js';
 import { chooseSteps } from './choose.js';
-import { isStep } from './schedule.js';
 import type { Choice } from './solvers.js';
 import { type Accelerated, type Chosen, optionsOf, type Reduction } from './stages.js';
 

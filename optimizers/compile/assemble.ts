@@ -2,9 +2,9 @@ import { largestOf } from '../../core/compiler/algorithm/arithmetic.js';
 import { measure, sequence } from '../../core/compiler/algorithm/statements.js';
 import { depends } from '../../core/compiler/language/node.js';
 import { totalOf } from '../solvers/step.js';
+import { type Algorithm, OBJECTIVE, stepsOf } from './algorithm.js';
 import { bestIterate } from './best-iterate.js';
 import { certificate } from './certificate.js';
-import { OBJECTIVE, type Schedule, stepsOf } from './schedule.js';
 import { type Accelerated, closingOf, isAutomatic } from './stages.js';
 import { divergenceCheck, startCheck, stoppingTest } from './stopping.js';
 import { blockSweep } from './sweep.js';
@@ -24,7 +24,7 @@ function notesOn({ groups, safeguard }: Accelerated): string[] {
 }
 
 /** Joins the steps into the whole algorithm. */
-export function assemble(stage: Accelerated): Schedule {
+export function assemble(stage: Accelerated): Algorithm {
   const { problem, terms, ranks, splitting, safeguard } = stage;
   const [updates, closing] = [stage.groups.flatMap((group) => group.actions), closingOf(stage)];
   // Trial steps run only under a safeguard.

@@ -6,7 +6,7 @@ import type { Slot, Variable } from '../../core/compiler/language/node.js';
 import { isDynamicGraph, type Node } from '../../core/compiler/language/node.js';
 import type { Equality } from '../../core/compiler/language/problem.js';
 import { type Step, scalarSlots, scratch } from '../solvers/step.js';
-import { beforeOf, OBJECTIVE } from './schedule.js';
+import { beforeOf, OBJECTIVE } from './algorithm.js';
 import { isAutomatic, type Stated } from './stages.js';
 
 /** An iterate competes when its equalities hold to this share of their sides. */

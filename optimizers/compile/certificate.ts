@@ -16,7 +16,7 @@ import type { Node, Slot, Variable } from '../../core/compiler/language/node.js'
 import type { Term } from '../../core/compiler/language/problem.js';
 import { KKT_WORKSPACE, kktResidual } from '../solvers/kkt-residual.js';
 import { type Action, scalarSlots, totalOf } from '../solvers/step.js';
-import { beforeOf, OBJECTIVE, stepsOf } from './schedule.js';
+import { beforeOf, OBJECTIVE, stepsOf } from './algorithm.js';
 import type { Choice } from './solvers.js';
 import type { Stated } from './stages.js';
 

@@ -5,12 +5,12 @@ import { assumeDomains } from '../../core/compiler/derive/domains.js';
 import { isDynamicGraph } from '../../core/compiler/language/node.js';
 import type { Problem } from '../../core/compiler/language/problem.js';
 import { accelerate } from './accelerate.js';
+import type { Algorithm } from './algorithm.js';
 import { assemble } from './assemble.js';
 import { checkRequest, faultsOf, scaleWarnings } from './check.js';
 import { chooseSteps } from './choose.js';
 import { type CompileOptions, readAcceleration, readOrder, readSolvers } from './options.js';
 import { ranksOf } from './ranks.js';
-import type { Schedule } from './schedule.js';
 import { mixMaxima, splitCouplings } from './split.js';
 import type { Remedies, Stated } from './stages.js';
 
@@ -34,7 +34,7 @@ export const reduceProblem = (
   options: CompileOptions,
   ranks: ReadonlySet<string> = ranksOf(problem),
   remedies: Remedies = {},
-): Either<PartwiseError[], Schedule> =>
+): Either<PartwiseError[], Algorithm> =>
   pipe(
     right({ ...stated(problem, options, ranks), ...remedies }),
     flatMap(mixMaxima),
@@ -45,7 +45,7 @@ export const reduceProblem = (
   );
 
 /** The algorithm with its warnings, or the faults of the terms together with those that the reductions find. */
-export function tryAlgorithm(problem: Problem, options: CompileOptions): Either<PartwiseError[], Schedule> {
+export function tryAlgorithm(problem: Problem, options: CompileOptions): Either<PartwiseError[], Algorithm> {
   try {
     checkRequest(problem, options);
     const faults = faultsOf(problem);
@@ -66,7 +66,7 @@ export function tryAlgorithm(problem: Problem, options: CompileOptions): Either<
 }
 
 /** `tryAlgorithm`, throwing one error that lists every fault. */
-export function algorithmOf(problem: Problem, options: CompileOptions): Schedule {
+export function algorithmOf(problem: Problem, options: CompileOptions): Algorithm {
   const result = tryAlgorithm(problem, options);
   if (!isLeft(result)) return result.right;
   const [first, ...others] = result.left;

@@ -13,8 +13,8 @@ import { abs, EPSILON, state } from '../../core/compiler/language/algebra/index.
 import type { Node, Variable } from '../../core/compiler/language/node.js';
 import type { Term } from '../../core/compiler/language/problem.js';
 import { type Action, scalarSlots, totalOf } from '../solvers/step.js';
+import { OBJECTIVE, stepsOf, TOLERANCE } from './algorithm.js';
 import { STATIONARITY } from './certificate.js';
-import { OBJECTIVE, stepsOf, TOLERANCE } from './schedule.js';
 import type { Choice } from './solvers.js';
 
 /** Progress is judged over this many iterations, since single ones can be short by chance. */

@@ -35,7 +35,7 @@ import {
   scratch,
   totalOf,
 } from '../solvers/step.js';
-import { beforeOf, isStep, OBJECTIVE } from './schedule.js';
+import { beforeOf, isStep, OBJECTIVE } from './algorithm.js';
 import type { Choice } from './solvers.js';
 import { type Accelerated, type Chosen, closingOf } from './stages.js';
 

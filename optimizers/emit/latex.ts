@@ -1,7 +1,7 @@
 import { aligned, latexRows } from '../../core/base/latex-lines.js';
 import { foldViews } from '../../core/compiler/language/print/fold-views.js';
 import { latex, latexText } from '../../core/compiler/language/print/notation.js';
-import type { Schedule } from '../compile/schedule.js';
+import type { Algorithm } from '../compile/algorithm.js';
 import { paragraphs, type Row } from './paragraphs.js';
 import { warningsOf } from './text.js';
 
@@ -52,18 +52,18 @@ function rowAsLatex({ segments }: Row, indent: string): string {
 }
 
 /** The problem and its steps. With `isComplete`, also the notes and the warnings that close the text. */
-export function explainAsLatex(schedule: Schedule, isComplete = false): string {
-  const { rules, notes } = paragraphs(schedule, latex);
+export function explainAsLatex(algorithm: Algorithm, isComplete = false): string {
+  const { rules, notes } = paragraphs(algorithm, latex);
   const typeset = rules.map((rows) =>
     rows.map((row) => rowAsLatex(row, row.kind === 'rule' ? '' : '\\qquad ')).join(' \\\\\n'),
   );
   const steps = foldViews(typeset, true).map(({ text: paragraph, views }) =>
     views > 1 ? `& \\text{for } v = 1, \\dots, ${views}: \\\\\n${paragraph}` : paragraph,
   );
-  const closing = (isComplete ? [...notes, ...warningsOf(schedule)] : []).map((words) =>
+  const closing = (isComplete ? [...notes, ...warningsOf(algorithm)] : []).map((words) =>
     rowAsLatex({ kind: 'remark', segments: [{ words }] }, ''),
   );
-  const parts = [latexRows(schedule.problem.toLatex()).join(' \\\\\n'), ...steps, closing.join(' \\\\\n')].filter(
+  const parts = [latexRows(algorithm.problem.toLatex()).join(' \\\\\n'), ...steps, closing.join(' \\\\\n')].filter(
     (part) => part !== '',
   );
   return aligned(parts.join(' \\\\[2ex]\n'));

@@ -6,7 +6,7 @@ import { descendants, isIdentity, isLeaf, type Node } from '../../core/compiler/
 import { foldViews } from '../../core/compiler/language/print/fold-views.js';
 import { type Notation, text } from '../../core/compiler/language/print/notation.js';
 import { type Printer, print } from '../../core/compiler/language/print/print.js';
-import { isStep, type Schedule } from '../compile/schedule.js';
+import { type Algorithm, isStep } from '../compile/algorithm.js';
 import type { Choice } from '../compile/solvers.js';
 import type { Guarantee } from '../solvers/step.js';
 
@@ -53,10 +53,10 @@ function viewOf(node: Node): string {
 }
 
 /** Gives weights, degree matrices and the solvers' own values names that clash with no other. */
-function chooseNames(schedule: Schedule, shown: readonly Node[]): Map<Node, string> {
-  const taken = new Set(schedule.problem.leaves.map(({ name }) => text.name(name)));
+function chooseNames(algorithm: Algorithm, shown: readonly Node[]): Map<Node, string> {
+  const taken = new Set(algorithm.problem.leaves.map(({ name }) => text.name(name)));
   const names = new Map<Node, string>();
-  const graphs = schedule.problem.leaves.filter((leaf) => leaf.kind === 'data' && leaf.traits.graph);
+  const graphs = algorithm.problem.leaves.filter((leaf) => leaf.kind === 'data' && leaf.traits.graph);
   const claim = (node: Node, wanted: string, fallback?: string): void => {
     const numbered = Array.from({ length: taken.size + 1 }, (_, index) => `${wanted}${index + 2}`);
     const name = [wanted, ...(fallback ? [fallback] : []), ...numbered].find(
@@ -124,12 +124,12 @@ function guaranteeRows({ solver, guarantee, reason, why }: Choice): Row[] {
 
 /** The paragraphs of an explanation: one for each step, then the notes. */
 export function paragraphs(
-  schedule: Schedule,
+  algorithm: Algorithm,
   notation: Notation,
   sizeOf?: SizeOf,
 ): { rules: Row[][]; notes: string[] } {
   const linesIn = (body: readonly Statement[] = []): Line[] => statementsIn(body, sizeOf).filter(isLine);
-  const parts = schedule.actions.map((action) => {
+  const parts = algorithm.actions.map((action) => {
     const step = isStep(action) ? action : undefined;
     return { step, lines: linesIn(action.body), trial: linesIn(step?.trial) };
   });
@@ -137,7 +137,7 @@ export function paragraphs(
     parts.flatMap(({ lines, trial }) => [...lines, ...trial].flatMap(nodesOf)),
     shownBelow,
   );
-  const printer = { notation, aliases: chooseNames(schedule, shown) };
+  const printer = { notation, aliases: chooseNames(algorithm, shown) };
   const defined = new Set<Node>();
   const used = new Set(
     shown.map((node) =>
@@ -156,5 +156,5 @@ export function paragraphs(
     ...(step ? guaranteeRows(step) : []),
     ...rowsOf(trial, printer, defined),
   ]);
-  return { rules, notes: [...schedule.notes, ...meanings] };
+  return { rules, notes: [...algorithm.notes, ...meanings] };
 }

@@ -1,18 +1,18 @@
 import type { SizeOf } from '../../core/compiler/algorithm/conditions.js';
 import { foldViews } from '../../core/compiler/language/print/fold-views.js';
 import { text } from '../../core/compiler/language/print/notation.js';
-import type { Schedule } from '../compile/schedule.js';
+import type { Algorithm } from '../compile/algorithm.js';
 import { paragraphs, type Row } from './paragraphs.js';
 
-export const warningsOf = ({ warnings }: Schedule): string[] => warnings.map((warning) => `Warning: ${warning}`);
+export const warningsOf = ({ warnings }: Algorithm): string[] => warnings.map((warning) => `Warning: ${warning}`);
 
-export function explainAsText(schedule: Schedule, footer: readonly string[], sizeOf?: SizeOf): string {
-  const { rules, notes } = paragraphs(schedule, text, sizeOf);
+export function explainAsText(algorithm: Algorithm, footer: readonly string[], sizeOf?: SizeOf): string {
+  const { rules, notes } = paragraphs(algorithm, text, sizeOf);
   const line = ({ kind, segments }: Row): string =>
     `${kind === 'rule' ? '' : '    '}${segments.map(({ formula, words }) => formula ?? words).join('')}`;
-  const closing = [...notes, ...footer, ...warningsOf(schedule)];
+  const closing = [...notes, ...footer, ...warningsOf(algorithm)];
   return [
-    String(schedule.problem),
+    String(algorithm.problem),
     ...foldViews(
       rules.map((rows) => rows.map(line).join('\n')),
       false,

@@ -8,8 +8,8 @@ import { scriptOf } from '../../core/compiler/syntax/script.js';
 import { DenseMatrix } from '../../core/numeric/matrix/dense.js';
 import { digestOf } from '../../core/numeric/matrix/digest.js';
 import { SparseMatrix } from '../../core/numeric/matrix/sparse.js';
+import type { Algorithm } from '../compile/algorithm.js';
 import { type CompileOptions, readAcceleration, readOrder, readSolvers } from '../compile/options.js';
-import type { Schedule } from '../compile/schedule.js';
 
 /** Matrices count by their digest, and expressions by their hash. */
 const digestOfData = (content: unknown): string =>
@@ -39,7 +39,7 @@ export function digestOfCalls(problem: Problem): string[] {
 }
 
 /** What the statements of an iteration compute. The stopping test and its certificate have no say in the iterates. */
-export function digestOfSteps({ setup, iteration }: Schedule): string {
+export function digestOfSteps({ setup, iteration }: Algorithm): string {
   const isProse = (key: string): boolean => ['shown', 'name', 'text', 'expected', 'deferred'].includes(key);
   return digestOf(
     JSON.stringify([setup, iteration], (key, value) => {

@@ -5,7 +5,7 @@ import type { Values } from '../../core/runtime/bind.js';
 import type { Bindings } from '../../core/runtime/bindings.js';
 import { formatBytes } from '../../core/runtime/machine.js';
 import type { Shard } from '../../core/runtime/parallel/mpi/communicator.js';
-import type { Schedule } from '../compile/schedule.js';
+import type { Algorithm } from '../compile/algorithm.js';
 import { explainAsText } from '../emit/text.js';
 import { readFitOptions } from './options.js';
 import { bindData } from './screen.js';
@@ -21,31 +21,31 @@ const formatFlops = (flops: number): string =>
       ? `${(flops / 1e6).toFixed(1)} Mflops`
       : `${Math.round(flops)} flops`;
 
-function explainBound(schedule: Schedule, bindings: Bindings): string {
+function explainBound(algorithm: Algorithm, bindings: Bindings): string {
   const { partition } = bindings;
   const { sizeOf } = planningSizes(bindings);
-  const work = workOf(schedule.iteration, sizeOf);
+  const work = workOf(algorithm.iteration, sizeOf);
   chooseStorage(work, bindings);
   const sizes = [...bindings.sizes].map(([name, size]) => `${name} = ${size}`).join(', ');
   const takes = ({ flops, bytes }: { flops: number; bytes: number }): string =>
     `takes about ${formatFlops(flops)} and ${formatBytes(bytes)} of memory in float32.`;
   const whole = estimate(work, bindings);
   const footer = [`With ${sizes}, an iteration ${takes(whole)}`];
-  if (!partition) return explainAsText(schedule, footer, sizeOf);
+  if (!partition) return explainAsText(algorithm, footer, sizeOf);
   const { along, count, group } = partition;
-  checkSteps(schedule, work, bindings, along);
+  checkSteps(algorithm, work, bindings, along);
   const own = estimateOnProcess(whole, bindings, partition);
   const share = `Rank ${group.index} of ${group.size} holds ${count} entries of ${along}, and ${takes(own)}`;
-  return explainAsText(schedule, [...footer, share, own.traffic], sizeOf);
+  return explainAsText(algorithm, [...footer, share, own.traffic], sizeOf);
 }
 
 /** The steps at the real sizes, with what an iteration costs. */
-export function explainWithCost(schedule: Schedule, values: Values, shard: Shard | undefined): string {
+export function explainWithCost(algorithm: Algorithm, values: Values, shard: Shard | undefined): string {
   const settings = readFitOptions({ shard });
-  if (!shard) return explainBound(schedule, bindData(schedule.problem, values));
+  if (!shard) return explainBound(algorithm, bindData(algorithm.problem, values));
   const { group } = shard.communicator;
   try {
-    const text = explainBound(schedule, bindSharded(schedule, values, settings, shard).bindings);
+    const text = explainBound(algorithm, bindSharded(algorithm, values, settings, shard).bindings);
     group.wait();
     return text;
   } catch (error) {

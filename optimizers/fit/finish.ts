@@ -1,8 +1,8 @@
 import { PartwiseError } from '../../core/base/errors.js';
 import { isAllFinite } from '../../core/numeric/matrix/matrix.js';
+import { OBJECTIVE } from '../compile/algorithm.js';
 import { CLEARLY_BETTER, LEAST_OBJECTIVE, RETURNED_TO } from '../compile/best-iterate.js';
 import { OBJECTIVE_SIZE, STATIONARITY } from '../compile/certificate.js';
-import { OBJECTIVE } from '../compile/schedule.js';
 import { Fit, type StopReason } from './fit.js';
 import type { FitState } from './loop.js';
 import type { Plan } from './plan.js';
@@ -18,28 +18,28 @@ export async function finish(
   ending: StopReason,
   earlier: readonly string[],
 ): Promise<Fit> {
-  const { schedule, interpreter, termHistory } = state;
+  const { algorithm, interpreter, termHistory } = state;
   const { machine } = interpreter;
-  const { variables } = schedule.problem;
+  const { variables } = algorithm.problem;
   const history = interpreter.history.map((objective, iteration) => ({ iteration, objective }));
   const iterations = history.length - 1;
   const last = machine.number(OBJECTIVE.value);
-  interpreter.run(schedule.fallback);
+  interpreter.run(algorithm.fallback);
   const returnedTo = machine.number(RETURNED_TO) - 1;
   const least = machine.number(LEAST_OBJECTIVE);
-  if (ending !== 'converged') interpreter.run(schedule.certificate);
+  if (ending !== 'converged') interpreter.run(algorithm.certificate);
   const margin = CLEARLY_BETTER * Math.max(Math.abs(least), machine.number(OBJECTIVE_SIZE));
   const isClearlyBetter = returnedTo >= 0 && !(last <= least + margin);
   // The certificate was that of the last iterate, which says nothing of a clearly better one.
   const stopReason = ending === 'converged' && isClearlyBetter ? 'stalled' : ending;
-  if (stopReason !== ending) interpreter.run(schedule.certificate);
-  const stationarity = schedule.certificate.length > 0 ? machine.number(STATIONARITY) : undefined;
+  if (stopReason !== ending) interpreter.run(algorithm.certificate);
+  const stationarity = algorithm.certificate.length > 0 ? machine.number(STATIONARITY) : undefined;
   const warnings = [...earlier];
   if (isClearlyBetter)
     warnings.push(
       `The steps had left their best point, so the factors are those of iteration ${returnedTo}, which had the least objective.`,
     );
-  if (stopReason === 'stalled') warnings.push(stallWarning(schedule, machine));
+  if (stopReason === 'stalled') warnings.push(stallWarning(algorithm, machine));
   const factors = readFactors(machine, variables);
   const broken = variables.find(({ name }) => !isAllFinite(factors[name]));
   if (broken)
@@ -47,12 +47,12 @@ export async function finish(
       'diverged',
       `${broken.name} is no longer finite after ${iterations} iterations, although the objective is. Bound it with a constraint or a penalty.`,
     );
-  if (iterations > 0) warnings.push(...makeFeasible(schedule, machine, factors));
-  const equalities = measureViolations(schedule, machine);
-  const terms = await finalTerms(schedule, machine, factors);
+  if (iterations > 0) warnings.push(...makeFeasible(algorithm, machine, factors));
+  const equalities = measureViolations(algorithm, machine);
+  const terms = await finalTerms(algorithm, machine, factors);
   const objective = sumOf(terms);
   if (returnedTo < 0) history[iterations] = { iteration: iterations, objective };
-  const dead = deadComponentWarnings(schedule, factors, machine.bindings.partition);
+  const dead = deadComponentWarnings(algorithm, factors, machine.bindings.partition);
   return new Fit({
     factors,
     objective,
@@ -63,7 +63,7 @@ export async function finish(
     iterations,
     stopReason,
     stationarity,
-    warnings: [...schedule.warnings, ...warnings, ...equalities.warnings, ...dead],
+    warnings: [...algorithm.warnings, ...warnings, ...equalities.warnings, ...dead],
     plan,
     bindings: machine.bindings.alone(),
   });

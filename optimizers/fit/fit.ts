@@ -78,7 +78,7 @@ export class Fit {
     this.stopReason = outcome.stopReason;
     this.stationarity = outcome.stationarity;
     this.warnings = outcome.warnings;
-    const { plan, bindings, solved = { problem: plan.schedule.problem, bindings } } = outcome;
+    const { plan, bindings, solved = { problem: plan.algorithm.problem, bindings } } = outcome;
     Object.defineProperties(this, { plan: { value: plan }, bindings: { value: bindings }, solved: { value: solved } });
   }
 

@@ -3,7 +3,7 @@ import { yieldToEventLoop } from '../../core/base/event-loop.js';
 import type { Bindings } from '../../core/runtime/bindings.js';
 import type { Interpreter } from '../../core/runtime/interpreter.js';
 import type { Machine } from '../../core/runtime/machine.js';
-import { beforeOf, OBJECTIVE, type Schedule, stepsOf, TOLERANCE } from '../compile/schedule.js';
+import { type Algorithm, beforeOf, OBJECTIVE, stepsOf, TOLERANCE } from '../compile/algorithm.js';
 import { INITIAL_SIZE, NEXT_TEST, WINDOW } from '../compile/stopping.js';
 import type { Checkpointer } from './checkpoint/checkpointer.js';
 import { DivergenceError } from './divergence.js';
@@ -19,14 +19,14 @@ const SLICE_MILLISECONDS = 20;
 
 /** A fit under way. Its variables, and all that the solvers remember, lie in the interpreter's machine. */
 export interface FitState {
-  readonly schedule: Schedule;
+  readonly algorithm: Algorithm;
   readonly recoveries: readonly Recovery[];
   readonly interpreter: Interpreter;
   termHistory: readonly TermHistoryEntry[];
 }
 
-function refuseStart(schedule: Schedule, machine: Machine): never {
-  const { shares } = measureTerms(schedule, machine);
+function refuseStart(algorithm: Algorithm, machine: Machine): never {
+  const { shares } = measureTerms(algorithm, machine);
   const [name, value] = Object.entries(shares).find(([, share]) => !Number.isFinite(share)) ?? [
     Object.keys(shares)[0],
     Infinity,
@@ -37,33 +37,33 @@ function refuseStart(schedule: Schedule, machine: Machine): never {
 }
 
 /** What an iteration that stopped as 'diverged' has run into. */
-export function divergenceOf({ schedule, interpreter: { machine, history } }: FitState): DivergenceError {
-  const { variables } = schedule.problem;
+export function divergenceOf({ algorithm, interpreter: { machine, history } }: FitState): DivergenceError {
+  const { variables } = algorithm.problem;
   const wasFalling = history[history.length - 1] < -1e3 * machine.number(INITIAL_SIZE);
   const objective = machine.number(OBJECTIVE.value);
   const trend = wasFalling || objective < 0 ? 'falling' : Number.isFinite(objective) ? 'rising' : 'undefined';
   const factors = readFactors(machine, variables, beforeOf);
   if (wasFalling) for (const variable of variables) machine.set(variable, factors[variable.name]);
-  return new DivergenceError(measureTerms(schedule, machine).shares, trend, history.length, factors);
+  return new DivergenceError(measureTerms(algorithm, machine).shares, trend, history.length, factors);
 }
 
 /** ADMM needs more iterations than a descent does, and gets them where they are cheap. */
-function defaultBudget(schedule: Schedule, bindings: Bindings): number {
+function defaultBudget(algorithm: Algorithm, bindings: Bindings): number {
   const isSmall = bindings.leaves.every(({ dims }) => bindings.sizeOf(dims[0]) * bindings.sizeOf(dims[1]) <= 1e4);
-  return isSmall && stepsOf(schedule).some(({ solver }) => solver === 'admm') ? 5000 : 1000;
+  return isSmall && stepsOf(algorithm).some(({ solver }) => solver === 'admm') ? 5000 : 1000;
 }
 
 function recordTerms(state: FitState): void {
   const { machine, history } = state.interpreter;
-  const entries = termsAt(state.schedule, machine, history.length - 1, history[history.length - 1]);
+  const entries = termsAt(state.algorithm, machine, history.length - 1, history[history.length - 1]);
   if (entries.length > 0) state.termHistory = [...state.termHistory, ...entries];
 }
 
 /** Sets an algorithm up at the variables in the machine. `earlier` is the history that has led to them, if they are not the start. */
 export function setUp(state: FitState, earlier?: readonly number[]): void {
-  const { schedule, interpreter } = state;
+  const { algorithm, interpreter } = state;
   interpreter.history = earlier?.slice(0, -1) ?? [];
-  if (interpreter.run(schedule.setup)) refuseStart(schedule, interpreter.machine);
+  if (interpreter.run(algorithm.setup)) refuseStart(algorithm, interpreter.machine);
   if (!earlier) return recordTerms(state);
   interpreter.history = [...earlier];
   // The earlier steps may have left a flat history, by which these must not be judged.
@@ -77,9 +77,9 @@ export async function iterate(
   began: number,
   checkpointer?: Checkpointer,
 ): Promise<StopReason | 'diverged'> {
-  const { schedule, interpreter } = state;
+  const { algorithm, interpreter } = state;
   const { machine } = interpreter;
-  const maxIterations = settings.maxIterations ?? defaultBudget(schedule, machine.bindings);
+  const maxIterations = settings.maxIterations ?? defaultBudget(algorithm, machine.bindings);
   await checkpointer?.resume(state, maxIterations);
   machine.set(TOLERANCE, settings.tolerance);
 
@@ -87,7 +87,7 @@ export async function iterate(
   let yieldedAt = -Infinity;
   try {
     for (let done = interpreter.history.length - 1; ; done++) {
-      let stopReason: StopReason | 'diverged' | undefined = interpreter.run(schedule.stoppingTest);
+      let stopReason: StopReason | 'diverged' | undefined = interpreter.run(algorithm.stoppingTest);
       if (!stopReason && done >= maxIterations) stopReason = 'maxIterations';
       if (!stopReason && performance.now() - yieldedAt > SLICE_MILLISECONDS) {
         await yieldToEventLoop();
@@ -97,11 +97,11 @@ export async function iterate(
       if (checkpointer?.isDue(done, stopReason !== undefined)) await checkpointer.write(state);
       if (stopReason) return stopReason;
 
-      if (interpreter.run(schedule.iteration)) return 'diverged';
+      if (interpreter.run(algorithm.iteration)) return 'diverged';
       recordTerms(state);
       const seconds = (performance.now() - began) / 1000;
       const progress = { iteration: done + 1, objective: interpreter.history[done + 1], maxIterations, seconds };
-      const factors = () => readFactors(machine, schedule.problem.variables);
+      const factors = () => readFactors(machine, algorithm.problem.variables);
       settings.onProgress?.(Object.defineProperty(progress, 'factors', { value: factors }));
       bar?.update(progress);
     }

@@ -7,7 +7,7 @@ export type Part = 'codes' | 'components';
 
 /** The one factor that joins a free dimension to the rows of the data (the codes) or to its columns (the components). */
 function factorOf(owner: string, { plan, factors }: Fit, part: Part): DenseMatrix {
-  const { leaves, variables } = plan.schedule.problem;
+  const { leaves, variables } = plan.algorithm.problem;
   const given = leaves.filter(({ kind, dims }) => kind === 'data' && !dims.includes(UNIT)).map(({ dims }) => dims);
   const tables = given.filter(([rows, columns]) => rows !== columns);
   const sides = (tables.length > 0 ? tables : given).map((dims) => dims[part === 'codes' ? 0 : 1]);

@@ -3,10 +3,10 @@ import type { MediaBundle } from '../../core/base/notebook.js';
 import { typeset } from '../../core/base/notebook.js';
 import type { Restriction } from '../../core/compiler/derive/new-entries.js';
 import type { Values } from '../../core/runtime/bind.js';
+import { type Algorithm, stepsOf } from '../compile/algorithm.js';
 import { algorithmOf } from '../compile/index.js';
 import { type NewEntries, problemOfNewEntries } from '../compile/new-entries.js';
 import type { CompileOptions } from '../compile/options.js';
-import { type Schedule, stepsOf } from '../compile/schedule.js';
 import { explainAsLatex } from '../emit/latex.js';
 import { explainAsText } from '../emit/text.js';
 import type { Guarantee, SolverName } from '../solvers/step.js';
@@ -32,16 +32,16 @@ export class Plan {
   /** Flaws of the objective that do not stop a fit, such as a penalty that can be scaled away. */
   readonly warnings: readonly string[];
   /** @internal */
-  readonly schedule: Schedule;
+  readonly algorithm: Algorithm;
   /** @internal */
   readonly options: CompileOptions;
 
   /** @internal */
-  constructor(schedule: Schedule, options: CompileOptions) {
-    const own = stepsOf(schedule).filter(({ variable }) => schedule.problem.variables.includes(variable));
+  constructor(algorithm: Algorithm, options: CompileOptions) {
+    const own = stepsOf(algorithm).filter(({ variable }) => algorithm.problem.variables.includes(variable));
     this.blocks = own.map(({ variable, solver, guarantee }) => ({ variable: variable.name, solver, guarantee }));
-    this.warnings = schedule.warnings;
-    this.schedule = schedule;
+    this.warnings = algorithm.warnings;
+    this.algorithm = algorithm;
     this.options = options;
   }
 
@@ -51,18 +51,18 @@ export class Plan {
    */
   explain(values?: Values, options: Pick<FitOptions, 'shard'> = {}): string {
     checkOptions('explain', options, ['shard']);
-    if (values === undefined && options.shard === undefined) return explainAsText(this.schedule, []);
-    return explainWithCost(this.schedule, values as Values, options.shard);
+    if (values === undefined && options.shard === undefined) return explainAsText(this.algorithm, []);
+    return explainWithCost(this.algorithm, values as Values, options.shard);
   }
 
   /** The same as `explain`, as a LaTeX `aligned` block. */
   toLatex(): string {
-    return explainAsLatex(this.schedule);
+    return explainAsLatex(this.algorithm);
   }
 
   /** Runs the steps. `values` holds the data, any parameters, and the sizes of the free dimensions, by name. */
   fit(values: Values, options: FitOptions = {}): Promise<Fit> {
-    const subject = { problem: this.schedule.problem, data: values };
+    const subject = { problem: this.algorithm.problem, data: values };
     return bestOfRestarts(options, subject, (once, run = runFit) => run(this, values, once));
   }
 
@@ -72,7 +72,7 @@ export class Plan {
     plansForNewEntries.set(this, known);
     const key = JSON.stringify([entries.along, entries.solve]);
     if (!known.has(key)) {
-      const { options, ...restriction } = problemOfNewEntries(this.schedule.problem, this.options, entries);
+      const { options, ...restriction } = problemOfNewEntries(this.algorithm.problem, this.options, entries);
       known.set(key, { ...restriction, plan: new Plan(algorithmOf(restriction.problem, options), options) });
     }
     return known.get(key);
@@ -85,6 +85,6 @@ export class Plan {
 
   /** @internal */
   [Symbol.for('Jupyter.display')](): MediaBundle {
-    return typeset(explainAsLatex(this.schedule, true), this.explain());
+    return typeset(explainAsLatex(this.algorithm, true), this.explain());
   }
 }

@@ -2,9 +2,9 @@
 
 import { isLeft, right } from 'fp-ts/lib/Either.js';
 import type { Backend } from '../../core/numeric/engines/engine.js';
+import type { Algorithm } from '../compile/algorithm.js';
 import { reduceProblem } from '../compile/index.js';
 import type { CompileOptions } from '../compile/options.js';
-import type { Schedule } from '../compile/schedule.js';
 import { digestOfSteps } from './digests.js';
 
 /** In the order in which they are tried. Each adds to those before it. */
@@ -18,7 +18,7 @@ export interface Recovery {
 
 /** A stretch of a fit with one algorithm on one backend. */
 export interface Stage {
-  readonly schedule: Schedule;
+  readonly algorithm: Algorithm;
   readonly backend: Backend;
   /** What has led to it. */
   readonly recoveries: readonly Recovery[];
@@ -32,13 +32,13 @@ export function stageAfter(
   mayWiden: boolean,
 ): Stage | undefined {
   if (recoveries.length === 0) return first;
-  const { problem, ranks, warnings } = first.schedule;
+  const { problem, ranks, warnings } = first.algorithm;
   const has = (remedy: Recovery['remedy']): boolean => recoveries.some((own) => own.remedy === remedy);
   const steps = { splitNorms: has('splitNorms'), preconditioned: has('preconditioned') };
   const derived =
-    steps.splitNorms || steps.preconditioned ? reduceProblem(problem, options, ranks, steps) : right(first.schedule);
+    steps.splitNorms || steps.preconditioned ? reduceProblem(problem, options, ranks, steps) : right(first.algorithm);
   if (isLeft(derived)) return undefined;
-  return { schedule: { ...derived.right, warnings }, backend: mayWiden ? 'float64' : first.backend, recoveries };
+  return { algorithm: { ...derived.right, warnings }, backend: mayWiden ? 'float64' : first.backend, recoveries };
 }
 
 /** The stages that could take over from one, best first. `after` is `stageAfter` for this fit. */
@@ -57,7 +57,7 @@ export function* stagesToTry(
         ? present.recoveries.length === 0 && failure.cause === 'stalled'
         : remedy === 'float64'
           ? next.backend !== present.backend
-          : digestOfSteps(next.schedule) !== digestOfSteps(present.schedule);
+          : digestOfSteps(next.algorithm) !== digestOfSteps(present.algorithm);
     if (isNew) yield next;
   }
 }

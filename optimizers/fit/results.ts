@@ -2,8 +2,8 @@ import type { Slot, Variable } from '../../core/compiler/language/node.js';
 import { DenseMatrix } from '../../core/numeric/matrix/dense.js';
 import type { Machine } from '../../core/runtime/machine.js';
 import { withMachine } from '../../core/runtime/session.js';
+import { type Algorithm, stepsOf } from '../compile/algorithm.js';
 import { violationOf } from '../compile/best-iterate.js';
-import { type Schedule, stepsOf } from '../compile/schedule.js';
 import { nearestFeasible } from './nearest.js';
 
 export type Factors = Readonly<Record<string, DenseMatrix>>;
@@ -27,15 +27,15 @@ export const FEASIBLE = 1e-6;
 const EQUAL = 1e-3;
 
 /** Projects each factor in float64, which mends the backend's rounding and ends a step that relaxed a constraint. */
-export function makeFeasible(schedule: Schedule, machine: Machine, factors: Factors): string[] {
-  return schedule.problem.variables.flatMap((variable) => {
+export function makeFeasible(algorithm: Algorithm, machine: Machine, factors: Factors): string[] {
+  return algorithm.problem.variables.flatMap((variable) => {
     if (variable.constraints.every(({ name }) => name === 'nonnegative')) return [];
     const matrix = factors[variable.name];
     const { projected, distance, size, misses } = nearestFeasible(machine, variable, matrix);
     matrix.data.set(projected.data);
     if (distance > 4 * machine.epsilon * size) machine.set(variable, projected);
     const relaxed =
-      stepsOf(schedule).some((step) => step.variable === variable && step.relaxes) && distance > EQUAL * size;
+      stepsOf(algorithm).some((step) => step.variable === variable && step.relaxes) && distance > EQUAL * size;
     return [
       ...(relaxed
         ? [
@@ -54,10 +54,10 @@ export function makeFeasible(schedule: Schedule, machine: Machine, factors: Fact
 
 /** What remains of each equality, with a warning where that is not small. */
 export function measureViolations(
-  schedule: Schedule,
+  algorithm: Algorithm,
   machine: Machine,
 ): { violations: Record<string, number>; warnings: string[] } {
-  const measured = schedule.problem.equalities.map((equality) => {
+  const measured = algorithm.problem.equalities.map((equality) => {
     const { violation, size } = violationOf(equality);
     return { name: String(equality), miss: machine.number(violation), size: machine.number(size) };
   });
@@ -73,7 +73,7 @@ export function measureViolations(
 }
 
 export function measureTerms(
-  { terms }: Schedule,
+  { terms }: Algorithm,
   machine: Machine,
 ): { shares: Record<string, number>; roundingError: number } {
   const measured = terms.map(({ name, node }) => ({ name, node, ...machine.measureWell(node) }));
@@ -90,14 +90,14 @@ export const sumOf = (shares: Readonly<Record<string, number>>): number =>
 
 /** Each term's share of the objective, computed again in float64 if float32 has left too few digits. */
 export async function finalTerms(
-  schedule: Schedule,
+  algorithm: Algorithm,
   machine: Machine,
   factors: Factors,
 ): Promise<Record<string, number>> {
-  const { shares, roundingError } = measureTerms(schedule, machine);
+  const { shares, roundingError } = measureTerms(algorithm, machine);
   if (machine.engine.bytesPerValue === 8 || roundingError <= 3e-5 * Math.abs(sumOf(shares))) return shares;
   return withMachine('float64', machine.bindings, (precise) => {
-    for (const variable of schedule.problem.variables) precise.set(variable, factors[variable.name]);
-    return measureTerms(schedule, precise).shares;
+    for (const variable of algorithm.problem.variables) precise.set(variable, factors[variable.name]);
+    return measureTerms(algorithm, precise).shares;
   });
 }

@@ -8,8 +8,8 @@ import type { Bindings } from '../../core/runtime/bindings.js';
 import { rebuildGraphs } from '../../core/runtime/dynamic-graphs.js';
 import { Interpreter } from '../../core/runtime/interpreter.js';
 import { checkDomains, chooseBackend, withMachine } from '../../core/runtime/session.js';
+import type { Algorithm } from '../compile/algorithm.js';
 import { LEAST_OBJECTIVE } from '../compile/best-iterate.js';
-import type { Schedule } from '../compile/schedule.js';
 import { fixedNodes } from '../solvers/projection.js';
 import type { Checkpointer } from './checkpoint/checkpointer.js';
 import { openCheckpointer } from './checkpoint/checkpointer.js';
@@ -32,12 +32,12 @@ import { dataWarnings } from './warnings.js';
 
 /** The checked values of a fit, and the starts that it was given. */
 export function bindFit(
-  schedule: Schedule,
+  algorithm: Algorithm,
   values: Values,
   settings: Settings,
 ): { bindings: Bindings; given: Map<Variable, DenseMatrix> } {
-  if (settings.shard) return bindSharded(schedule, values, settings, settings.shard);
-  const { problem } = schedule;
+  if (settings.shard) return bindSharded(algorithm, values, settings, settings.shard);
+  const { problem } = algorithm;
   const given = givenStarts(settings.init, problem.variables);
   return { bindings: bindData(problem, values, given), given };
 }
@@ -67,20 +67,20 @@ type Ending = { fit: Fit; error?: undefined } | { fit: Fit | undefined; error: D
 /** Runs one stage: from the start, or from where an `earlier` one ended. */
 function runStage(job: Job, stage: Stage, earlier?: Fit): Promise<Ending> {
   const { plan, settings, bindings, warnings } = job;
-  const { schedule, recoveries } = stage;
-  const { roots, variables } = schedule.problem;
-  const work = workOf(schedule.iteration, planningSizes(bindings).sizeOf);
-  if (bindings.partition) checkSteps(schedule, work, bindings, bindings.partition.along);
+  const { algorithm, recoveries } = stage;
+  const { roots, variables } = algorithm.problem;
+  const work = workOf(algorithm.iteration, planningSizes(bindings).sizeOf);
+  if (bindings.partition) checkSteps(algorithm, work, bindings, bindings.partition.along);
   return withMachine(stage.backend, bindings, async (machine) => {
     await machine.prepare(work, [...roots.filter(isScalar), ...variables.flatMap(fixedNodes)], settings.threads);
     if (earlier) for (const variable of variables) machine.set(variable, earlier.factors[variable.name]);
     else {
       checkDomains(machine, roots);
-      warnings.push(...dataWarnings(schedule, bindings), ...placeStart(schedule, machine, settings, job.given));
+      warnings.push(...dataWarnings(algorithm, bindings), ...placeStart(algorithm, machine, settings, job.given));
     }
     rebuildGraphs(machine);
     const state: FitState = {
-      schedule,
+      algorithm,
       recoveries,
       interpreter: new Interpreter(machine),
       termHistory: earlier?.termHistory ?? [],
@@ -93,7 +93,7 @@ function runStage(job: Job, stage: Stage, earlier?: Fit): Promise<Ending> {
     const all = [...new Set(warnings), ...recoveryWarnings(stage, job.first)];
     if (reason !== 'diverged') return { fit: await finish(plan, state, reason, all) };
     const error = divergenceOf(state);
-    if (!schedule.recovers || error.isUnbounded) throw error;
+    if (!algorithm.recovers || error.isUnbounded) throw error;
     const hasBest = Number.isFinite(machine.number(LEAST_OBJECTIVE));
     return { error, fit: hasBest ? await finish(plan, state, 'maxIterations', all) : undefined };
   });
@@ -110,7 +110,7 @@ async function recover(
   after: (recoveries: readonly Recovery[]) => Stage | undefined,
 ): Promise<Fit> {
   const { fit, error } = ending;
-  if (stage.schedule.recovers && (error || fit.stopReason === 'stalled')) {
+  if (stage.algorithm.recovers && (error || fit.stopReason === 'stalled')) {
     const failure = error
       ? { cause: 'diverged' as const, iteration: error.iteration - 1 }
       : { cause: 'stalled' as const, iteration: fit.iterations };
@@ -126,11 +126,11 @@ async function recover(
 }
 
 async function fitOnce(plan: Plan, values: Values, settings: Settings): Promise<Fit> {
-  const { schedule } = plan;
-  const { bindings, given } = bindFit(schedule, values, settings);
+  const { algorithm } = plan;
+  const { bindings, given } = bindFit(algorithm, values, settings);
   const { backend, warnings } = chooseBackend(settings.backend, bindings);
-  chooseStorage(workOf(schedule.iteration, planningSizes(bindings).sizeOf), bindings);
-  const first = { schedule, backend, recoveries: [] };
+  chooseStorage(workOf(algorithm.iteration, planningSizes(bindings).sizeOf), bindings);
+  const first = { algorithm, backend, recoveries: [] };
   const after = (recoveries: readonly Recovery[]) =>
     stageAfter(first, plan.options, recoveries, settings.backend === undefined);
   const checkpoint = readCheckpointOption(settings.checkpoint);
@@ -138,6 +138,6 @@ async function fitOnce(plan: Plan, values: Values, settings: Settings): Promise<
     checkpoint &&
     (await openCheckpointer(checkpoint, bindings, identityOfFit(plan, bindings, backend, settings, given), warnings));
   const job = { plan, settings, bindings, given, first, checkpointer, warnings, began: performance.now() };
-  const stage = (schedule.recovers && after(checkpointer?.recoveries ?? [])) || first;
+  const stage = (algorithm.recovers && after(checkpointer?.recoveries ?? [])) || first;
   return recover(job, stage, await runStage(job, stage), after);
 }

@@ -1,14 +1,14 @@
 import { isNonsmooth } from '../../core/compiler/derive/nonsmooth.js';
 import { depends, type Variable } from '../../core/compiler/language/node.js';
 import type { Machine } from '../../core/runtime/machine.js';
+import type { Algorithm } from '../compile/algorithm.js';
 import { STATIONARITY, stationarityOf } from '../compile/certificate.js';
-import type { Schedule } from '../compile/schedule.js';
 import { THRESHOLD } from '../compile/stopping.js';
 import { isSingularAtBoundary } from '../solvers/boundary.js';
 
 /** The term that most likely holds a block back, why, and what to do about it. */
-function diagnose(schedule: Schedule, machine: Machine, variable: Variable): { cause: string; remedy: string } {
-  const terms = schedule.terms.map((term) => ({ ...term, ...machine.measure(term.node, Infinity) }));
+function diagnose(algorithm: Algorithm, machine: Machine, variable: Variable): { cause: string; remedy: string } {
+  const terms = algorithm.terms.map((term) => ({ ...term, ...machine.measure(term.node, Infinity) }));
   const own = terms.filter(({ node }) => depends(node, variable));
   const noisiest = terms.reduce((a, b) => (b.roundingError > a.roundingError ? b : a));
   const size = terms.reduce((sum, { value }) => sum + Math.abs(value), 0);
@@ -37,13 +37,13 @@ function diagnose(schedule: Schedule, machine: Machine, variable: Variable): { c
 }
 
 /** Names the block that is furthest from stationary, the term at fault and a remedy. */
-export function stallWarning(schedule: Schedule, machine: Machine): string {
+export function stallWarning(algorithm: Algorithm, machine: Machine): string {
   const residualOf = (variable: Variable): number => machine.number(stationarityOf(variable));
-  const variable = schedule.problem.variables.reduce((a, b) => (residualOf(b) > residualOf(a) ? b : a));
-  const { cause, remedy } = diagnose(schedule, machine, variable);
+  const variable = algorithm.problem.variables.reduce((a, b) => (residualOf(b) > residualOf(a) ? b : a));
+  const { cause, remedy } = diagnose(algorithm, machine, variable);
   const [residual, threshold] = [STATIONARITY, THRESHOLD].map((node) => machine.number(node).toPrecision(2));
   const options = [
-    !schedule.recovers && "{ solver: 'auto' }",
+    !algorithm.recovers && "{ solver: 'auto' }",
     machine.engine.bytesPerValue === 4 && "{ backend: 'float64' }",
   ].filter(Boolean);
   const advice =

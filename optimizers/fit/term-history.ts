@@ -1,5 +1,5 @@
 import type { Machine } from '../../core/runtime/machine.js';
-import type { Schedule } from '../compile/schedule.js';
+import type { Algorithm } from '../compile/algorithm.js';
 
 /** Each term's share of the objective after an iteration. */
 export interface TermHistoryEntry {
@@ -16,7 +16,7 @@ const isRecorded = (iteration: number): boolean =>
  * They stay in their fast form: the one that cancels most is found as what the others leave of the objective.
  */
 export function termsAt(
-  { terms }: Schedule,
+  { terms }: Algorithm,
   machine: Machine,
   iteration: number,
   objective: number,

@@ -70,7 +70,7 @@ function checkFrozen({ factors }: Fit, { kept }: Restriction, values: Values): v
 /** @internal */
 export async function transform(fit: Fit, values: Values, options: TransformOptions): Promise<Outcome> {
   checkOptions('transform', options ?? {}, ['along', 'solve', ...fitOptionNames]);
-  const { problem } = fit.plan.schedule;
+  const { problem } = fit.plan.algorithm;
   const { along, solve, ...fitOptions } = options ?? {};
   const dimensions = dimensionNames(problem.leaves);
   if (!dimensions.includes(along)) {

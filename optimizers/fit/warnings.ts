@@ -9,7 +9,7 @@ import { largestMagnitude, type Matrix, storedValues } from '../../core/numeric/
 import { SparseMatrix } from '../../core/numeric/matrix/sparse.js';
 import type { Bindings } from '../../core/runtime/bindings.js';
 import type { Partition } from '../../core/runtime/parallel/mpi/partition.js';
-import type { Schedule } from '../compile/schedule.js';
+import type { Algorithm } from '../compile/algorithm.js';
 
 const some = (indices: readonly number[], count = indices.length): string =>
   `${indices.slice(0, 8).join(', ')}${count > 8 ? `, … (${count} in all)` : ''}`;
@@ -45,7 +45,7 @@ function quietLinesOf(matrix: Matrix, dims: Dims, axis: number, most: number, pa
 }
 
 /** For each axis of data with missing values that a variable has too, the lines in which nothing is observed. */
-export function unobservedLines({ leaves, variables }: Schedule['problem'], bindings: Bindings) {
+export function unobservedLines({ leaves, variables }: Algorithm['problem'], bindings: Bindings) {
   return leaves
     .filter((leaf) => leaf.kind === 'data' && leaf.traits.missing)
     .flatMap((leaf) => {
@@ -66,7 +66,7 @@ export function nothingObserved(name: string, axis: number, empty: readonly numb
 }
 
 /** What is odd about the data: nothing to fit, a rank that cannot help, lines with nothing observed. */
-export function dataWarnings({ problem, ranks }: Schedule, bindings: Bindings): string[] {
+export function dataWarnings({ problem, ranks }: Algorithm, bindings: Bindings): string[] {
   const warnings = findApproximations(problem.roots).flatMap(({ target, model }) => {
     if (target.kind === 'data' && bindings.magnitudeOf(target.name) === 0)
       return [`${show(target)} is all zero, so there is nothing to factorize and no rank is of use.`];
@@ -91,7 +91,7 @@ export function dataWarnings({ problem, ranks }: Schedule, bindings: Bindings): 
 const DEAD = 1e-10;
 
 export function deadComponentWarnings(
-  { problem, ranks }: Pick<Schedule, 'ranks'> & { readonly problem: Pick<Schedule['problem'], 'variables'> },
+  { problem, ranks }: Pick<Algorithm, 'ranks'> & { readonly problem: Pick<Algorithm['problem'], 'variables'> },
   factors: Readonly<Record<string, DenseMatrix>>,
   partition?: Partition,
 ): string[] {

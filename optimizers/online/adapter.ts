@@ -49,9 +49,9 @@ export function checkNotGiven(leaves: readonly Leaf[], values: Values, advice: s
 }
 
 export function planAdapter(plan: Plan, chosen: string | undefined, values: Values): StreamAdapter {
-  const { problem } = plan.schedule;
+  const { problem } = plan.algorithm;
   const along = checkAlong(chosen ?? dataLeaves(problem)[0]?.dims[0], problem);
-  const division = divide(plan.schedule, along);
+  const division = divide(plan.algorithm, along);
   const leaves = streamedLeaves(problem, along);
   const names = leaves.map(({ name }) => name);
   checkNotGiven(leaves, values, 'Give its rows in the blocks');

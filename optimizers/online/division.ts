@@ -8,7 +8,7 @@ import { make } from '../../core/compiler/language/intern.js';
 import { isZero, type Leaf, type Node, plainTraits, type Variable } from '../../core/compiler/language/node.js';
 import { Equality, Problem, type Term } from '../../core/compiler/language/problem.js';
 import { dependenceOfNodes, isCoupling } from '../../core/compiler/lower/dependence.js';
-import { type Schedule, stepsOf } from '../compile/schedule.js';
+import { type Algorithm, stepsOf } from '../compile/algorithm.js';
 import { fixedNodes } from '../solvers/projection.js';
 
 /** A problem divided into the variables and terms of single rows, and those that all rows share. */
@@ -26,8 +26,8 @@ export interface Division {
 }
 
 /** Divides a problem along a dimension, or refuses it with everything that ties the rows together. */
-export function divide(schedule: Schedule, along: string): Division {
-  const { problem } = schedule;
+export function divide(algorithm: Algorithm, along: string): Division {
+  const { problem } = algorithm;
   const dependence = dependenceOfNodes(along);
   const readsRows = (node: Node): boolean => dependence(node) !== 'independent';
   const faults = new Set<string>();
@@ -36,7 +36,7 @@ export function divide(schedule: Schedule, along: string): Division {
     if (isCoupling(found)) faults.add(`${owner} ties the rows together: ${found.cause}.`);
   };
 
-  const parts = schedule.terms.map(({ name, node }) => {
+  const parts = algorithm.terms.map(({ name, node }) => {
     const isMixed = isCoupling(dependence(node));
     const summands = isMixed ? scalarSummands(inlineAtoms(node)) : [node];
     const coupled = summands.find((summand) => isCoupling(dependence(summand)));
@@ -64,7 +64,7 @@ export function divide(schedule: Schedule, along: string): Division {
     if (dependence(difference) !== 'split') faults.add(`The equality ${equality} ties the rows together.`);
     else if (shared) faults.add(`The equality ${equality} ties every row to ${shared.name}, which all rows share.`);
   }
-  for (const { variable } of stepsOf(schedule).filter(({ ascends }) => ascends))
+  for (const { variable } of stepsOf(algorithm).filter(({ ascends }) => ascends))
     faults.add(`${variable.name} is maximized, so no bound from above can stand in for past rows.`);
   if (faults.size > 0) {
     const rule = `A stream along '${along}' needs an objective that is a sum over its rows, plus terms without them`;

@@ -82,7 +82,7 @@ export class Learner {
 
   /** The ranks stay those of the whole problem, although data has their dimensions here. */
   private compile(problem: Problem, options: CompileOptions = {}): Plan {
-    const derived = reduceProblem(problem, options, this.beginning.plan.schedule.ranks);
+    const derived = reduceProblem(problem, options, this.beginning.plan.algorithm.ranks);
     if (isLeft(derived)) throw derived.left[0];
     // The fit of one block is no result, so it needs neither a final certificate nor a second algorithm.
     return new Plan({ ...derived.right, certificate: [], recovers: false }, options);
@@ -133,7 +133,7 @@ export class Learner {
     const { roots, variables } = problem;
     const bindings = bindData(problem, this.valuesFor(problem, data));
     const own = await this.blockPlan?.fit(
-      this.valuesFor(this.blockPlan.schedule.problem, { ...data, ...this.shared }),
+      this.valuesFor(this.blockPlan.algorithm.problem, { ...data, ...this.shared }),
       {
         ...this.options,
         ...EFFORT[effort],
@@ -145,11 +145,11 @@ export class Learner {
       rebuildGraphs(machine);
       checkDomains(machine, roots);
       const [shares, rest] = [rowTerms, sharedTerms].map(
-        (terms) => measureTerms({ ...plan.schedule, terms }, machine).shares,
+        (terms) => measureTerms({ ...plan.algorithm, terms }, machine).shares,
       );
       const terms = addShares(shares, rest);
       checkFinite(terms);
-      const { violations, warnings } = measureViolations(plan.schedule, machine);
+      const { violations, warnings } = measureViolations(plan.algorithm, machine);
       const objective = sumOf(terms);
       const idle = variables.filter(({ name }) => !known[name]);
       const fit = new Fit({
@@ -185,13 +185,13 @@ export class Learner {
   /** Lowers the bounds of the summarized rows, plus the shared terms, within the constraints. */
   async update(summary: Summary): Promise<void> {
     if (!this.updatePlan) return;
-    const { schedule, blocks } = this.updatePlan;
+    const { algorithm, blocks } = this.updatePlan;
     const statistics = this.bounds
       .flatMap((bound) => bound.statistics)
       .map(({ leaf }, index) => [leaf.name, leaf.traits.semidefinite ? regular(summary[index]) : summary[index]]);
-    const { factors } = await this.updatePlan.fit(this.valuesFor(schedule.problem, Object.fromEntries(statistics)), {
+    const { factors } = await this.updatePlan.fit(this.valuesFor(algorithm.problem, Object.fromEntries(statistics)), {
       ...this.options,
-      init: Object.fromEntries(schedule.problem.variables.map(({ name }) => [name, this.shared[name]])),
+      init: Object.fromEntries(algorithm.problem.variables.map(({ name }) => [name, this.shared[name]])),
       maxIterations: UPDATE[blocks.some(({ solver }) => solver === 'admm') ? 'admm' : 'descent'],
       tolerance: 0,
     });

@@ -39,7 +39,7 @@ export async function outcomeOf(
   const objective = sumOf(terms);
   const iterations = warmStart.all ? Number(stopReason !== 'aborted') : Math.max(0, passes.length - 1);
   const history = [...passes.slice(0, iterations), { iteration: iterations, objective }];
-  const shared = { ranks: plan.schedule.ranks, problem: { variables: [...division.sharedVariables] } };
+  const shared = { ranks: plan.algorithm.ranks, problem: { variables: [...division.sharedVariables] } };
   // The sample's warnings of dead components and unobserved lines need not apply to all rows.
   const lasting = first.warnings.filter((warning) => !/^Component|has nothing observed in/.test(warning));
   const warnings = [

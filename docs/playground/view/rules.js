@@ -72,8 +72,8 @@ function stepOf(rows, { variable, solver, guarantee }) {
 }
 
 export function showRules({ problem, plan }) {
-  const { rules, notes } = paragraphs(plan.schedule, latex);
-  const { actions } = plan.schedule;
+  const { rules, notes } = paragraphs(plan.algorithm, latex);
+  const { actions } = plan.algorithm;
   const [objective, conditions] = problem.toLatex().split(' \\quad \\text{s.t.} \\quad ');
   fill(
     byId('rules'),

@@ -14,7 +14,7 @@ import { type Phrase, phraseOf } from '../../../core/plot/op-text.js';
 import { Plot, type PlotOptions, readPlotOptions } from '../../../core/plot/plot.js';
 import { bind, type Values } from '../../../core/runtime/bind.js';
 import type { Bindings } from '../../../core/runtime/bindings.js';
-import { isStep } from '../../../optimizers/compile/schedule.js';
+import { isStep } from '../../../optimizers/compile/algorithm.js';
 import { Plan } from '../../../optimizers/fit/plan.js';
 import { totalOf } from '../../../optimizers/solvers/step.js';
 
@@ -118,12 +118,12 @@ export function plotDataflow(plan: Plan, values: Values, options: PlotOptions = 
       'value',
       `plotDataflow needs the values of a fit, since their sizes decide the program, but got ${describeValue(values)}. For a model they are await model.values(X).`,
     );
-  const { leaves, roots } = plan.schedule.problem;
+  const { leaves, roots } = plan.algorithm.problem;
   const bindings = bind({ leaves, roots, values, variables: new Map() });
-  const { schedule } = plan;
+  const { algorithm } = plan;
   const workIn = (body: readonly Statement[]): Work[] => workOf(body, planningSizes(bindings).sizeOf);
-  const [actions, objective] = [schedule.actions, totalOf(schedule.terms)];
-  const lowered = lowerWork(workIn(schedule.iteration), bindings);
+  const [actions, objective] = [algorithm.actions, totalOf(algorithm.terms)];
+  const lowered = lowerWork(workIn(algorithm.iteration), bindings);
   const nameOf = namer(leaves.map(({ name }) => name));
   const panel = (heading: string, work: readonly Work[], valueName: string): Panel => ({
     heading,

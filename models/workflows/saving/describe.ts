@@ -44,7 +44,7 @@ function describeModel(origin: Origin, catalogue: Catalogue, lacks: readonly str
 
 /** A fit in public terms alone. Without `data`, it has the data that it can need again. */
 export function describeFit(fit: Fit, catalogue: Catalogue, data?: boolean): SavedFit & { statement: string } {
-  const { problem } = fit.plan.schedule;
+  const { problem } = fit.plan.algorithm;
   const modelFit = fit instanceof ModelFit ? fit : undefined;
   const origin = modelFit?.origin;
   const { along, bindings: newValues, problem: restricted } = fit.solved;

@@ -22,12 +22,12 @@ const maskingPlans = new WeakMap<Plan, Map<string, Plan | undefined>>();
 function compileMasking(plan: Plan, name: string): Plan | undefined {
   let problem: Problem;
   try {
-    problem = withMissingData(plan.schedule.problem, [name]);
+    problem = withMissingData(plan.algorithm.problem, [name]);
   } catch (error) {
     if (error instanceof PartwiseError) return undefined;
     throw error;
   }
-  if (problem === plan.schedule.problem) return plan;
+  if (problem === plan.algorithm.problem) return plan;
   const result = tryCompile(problem, { ...plan.options, solver: workableSolvers(problem, plan.options, []) });
   return isRight(result) ? result.right : undefined;
 }
@@ -41,8 +41,8 @@ function maskingPlan(plan: Plan, name: string): Plan | undefined {
 }
 
 /** The dimension that a rank is: the one named, or the only one that no data has and the values leave open. */
-export function rankDimension({ schedule }: Plan, values: Values, named: unknown): string {
-  const free = freeDimensions(schedule.problem);
+export function rankDimension({ algorithm }: Plan, values: Values, named: unknown): string {
+  const free = freeDimensions(algorithm.problem);
   const open = free.filter((name) => values?.[name] === undefined);
   if (free.includes(named as string)) return named as string;
   if (named === undefined && (open.length === 1 || free.length === 1)) return open[0] ?? free[0];
@@ -78,8 +78,8 @@ function findCodes({ roots, variables }: Problem, samples: string, rank: string)
   );
 }
 
-export const firstData = ({ schedule }: Plan): string | undefined =>
-  findPredictions(schedule.problem.roots)[0]?.leaf.name;
+export const firstData = ({ algorithm }: Plan): string | undefined =>
+  findPredictions(algorithm.problem.roots)[0]?.leaf.name;
 
 export interface PlanRoles {
   /** The data to hold cells out of. */
@@ -95,7 +95,7 @@ export function planSpace(owner: string, plan: Plan, values: Values, roles: Plan
       'value',
       `With a plan, ${owner} takes the values in an object by name, such as { X: matrix }, but got ${describeValue(values)}.`,
     );
-  const { problem } = plan.schedule;
+  const { problem } = plan.algorithm;
   const samples = roles.along ?? findApproximations(problem.roots)[0]?.target.dims[0] ?? problem.variables[0].dims[0];
   const dimensions = dimensionNames(problem.leaves);
   if (roles.along !== undefined && !dimensions.includes(samples))

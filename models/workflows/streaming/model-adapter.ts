@@ -23,7 +23,7 @@ export function modelAdapter(given: Model<never>, chosen: string | undefined, va
   const own = typeof declaration.transform === 'object' ? declaration.transform.along : undefined;
   const usual = dimensionNames(dataLeaves(given.problem)).includes('n') ? 'n' : dataLeaves(given.problem)[0]?.dims[0];
   const along = checkAlong(chosen ?? own ?? usual, given.problem);
-  divide(given.plan.schedule, along);
+  divide(given.plan.algorithm, along);
   const advice = 'Stream compile(model.problem), whose blocks hold any data by name';
   if (recipe.definition.labels)
     throw new PartwiseError('unsupported', `${name} needs the labels of all samples at once. ${advice}.`);
@@ -38,7 +38,7 @@ export function modelAdapter(given: Model<never>, chosen: string | undefined, va
     begin: async (rows, share, options) => {
       const views = kind === 'views' ? { views: recipe.options.views ?? Object.keys(rows).length } : undefined;
       const model = views ? new Model<never>({ ...recipe, options: { ...recipe.options, ...views } }) : given;
-      const division = divide(model.plan.schedule, along);
+      const division = divide(model.plan.algorithm, along);
       const weighted = problemForShare(division, share);
       const sampled = weighted === model.problem ? model : withProblem(model, weighted);
       const fit = await sampled.fit(inputOf(rows) as never, { ...options, values: { ...values, [along]: undefined } });

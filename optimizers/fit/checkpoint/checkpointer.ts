@@ -53,8 +53,8 @@ export async function openCheckpointer(
 
   const restore = async (state: FitState, saved: Snapshot): Promise<void> => {
     const matches = saved.steps
-      ? saved.steps === digestOfSteps(state.schedule)
-      : hasSameMatrices(state.schedule, saved, planningSizes(bindings).sizeOf);
+      ? saved.steps === digestOfSteps(state.algorithm)
+      : hasSameMatrices(state.algorithm, saved, planningSizes(bindings).sizeOf);
     const hasSameSteps = !bindings.anywhere(!matches);
     restoreSnapshot(state, saved, hasSameSteps);
     if (hasSameSteps) return;

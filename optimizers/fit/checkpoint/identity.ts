@@ -71,13 +71,13 @@ export function identityOfFit(
   settings: Settings,
   given: ReadonlyMap<Variable, DenseMatrix>,
 ): FitIdentity {
-  const { problem } = plan.schedule;
+  const { problem } = plan.algorithm;
   const origin = {
     release: RELEASE,
     facts: factsOf(bindings, backend, settings, given),
     problem: [digestOfNodes(problem), ...digestOfCalls(problem)],
     options: digestOfOptions(problem, plan.options),
-    steps: digestOfSteps(plan.schedule),
+    steps: digestOfSteps(plan.algorithm),
   };
   const check = (saved: Origin): void => {
     const digests = saved.steps === undefined ? [version1Digest(problem)] : origin.problem;

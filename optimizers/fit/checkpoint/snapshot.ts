@@ -13,14 +13,14 @@ import type { Snapshot } from './file.js';
 import type { Origin } from './identity.js';
 
 export function takeSnapshot(
-  { interpreter: { machine, history }, termHistory, schedule, recoveries }: FitState,
+  { interpreter: { machine, history }, termHistory, algorithm, recoveries }: FitState,
   origin: Origin,
 ): Snapshot {
   const { bindings, engine } = machine;
   const slots = machine.slots();
   return {
     ...origin,
-    steps: recoveries.length > 0 ? digestOfSteps(schedule) : origin.steps,
+    steps: recoveries.length > 0 ? digestOfSteps(algorithm) : origin.steps,
     recoveries,
     history: Float64Array.from(history),
     termHistory,
@@ -44,7 +44,7 @@ export function takeSnapshot(
  * from its factors.
  */
 export function restoreSnapshot(fit: FitState, snapshot: Snapshot, hasSameSteps: boolean): void {
-  const { interpreter, schedule } = fit;
+  const { interpreter, algorithm } = fit;
   const { machine } = interpreter;
   const own = machine.bindings.alone();
   const write = (slot: Slot, value: DenseMatrix | undefined): void => {
@@ -62,7 +62,7 @@ export function restoreSnapshot(fit: FitState, snapshot: Snapshot, hasSameSteps:
   }
   const variables = hasSameSteps
     ? machine.slots().filter(({ kind }) => kind === 'variable')
-    : schedule.problem.variables;
+    : algorithm.problem.variables;
   for (const variable of variables) write(variable, snapshot.variables[variable.name]);
   if (hasSameSteps) {
     for (const { name, owner, dims, signed, value } of snapshot.states)

@@ -9,7 +9,7 @@ import type { Problem } from '../../../core/compiler/language/problem.js';
 import { byName, fields, number, text } from '../../../core/io/archive/shapes.js';
 import { DenseMatrix } from '../../../core/numeric/matrix/dense.js';
 import { digestOf } from '../../../core/numeric/matrix/digest.js';
-import { OBJECTIVE, type Schedule } from '../../compile/schedule.js';
+import { type Algorithm, OBJECTIVE } from '../../compile/algorithm.js';
 import { INITIAL_SIZE } from '../../compile/stopping.js';
 import type { SavedState, Snapshot } from './file.js';
 
@@ -56,7 +56,7 @@ export function fromVersion1(content: Record<string, unknown>, states: readonly 
  * same if the file has every matrix that an iteration must assign, and none that is unknown to the algorithm.
  */
 export function hasSameMatrices(
-  { setup, iteration }: Schedule,
+  { setup, iteration }: Algorithm,
   { states, history }: Snapshot,
   sizeOf: SizeOf,
 ): boolean {

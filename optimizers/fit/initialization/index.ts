@@ -10,7 +10,7 @@ import { completed } from '../../../core/numeric/matrix/missing-entries.js';
 import { firstOutside } from '../../../core/numeric/matrix/scan.js';
 import { toVariableMatrix } from '../../../core/runtime/evaluate.js';
 import type { Machine } from '../../../core/runtime/machine.js';
-import { type Schedule, stepsOf } from '../../compile/schedule.js';
+import { type Algorithm, stepsOf } from '../../compile/algorithm.js';
 import { nearestFeasible } from '../nearest.js';
 import { FEASIBLE } from '../results.js';
 import type { Start } from './option.js';
@@ -51,13 +51,13 @@ function targetMatrix(target: Node, machine: Machine): Matrix {
 /** Starts for the outer factors of each product that approximates data. */
 function structuredStart(
   method: Method,
-  schedule: Schedule,
+  algorithm: Algorithm,
   machine: Machine,
   seed: number,
 ): Map<Variable, DenseMatrix> {
   const starts = new Map<Variable, DenseMatrix>();
   const { bindings } = machine;
-  for (const { target, model } of findApproximations(schedule.problem.roots)) {
+  for (const { target, model } of findApproximations(algorithm.problem.roots)) {
     for (const chain of summandsOf(model)
       .map((summand) => chainOf(bodyOf(summand)))
       .filter(({ length }) => length > 1)) {
@@ -108,17 +108,18 @@ function feasible(variable: Variable, matrix: DenseMatrix, machine: Machine): [D
 
 /** Puts a feasible start into the machine, and returns warnings about it. */
 export function placeStart(
-  schedule: Schedule,
+  algorithm: Algorithm,
   machine: Machine,
   { init, seed }: { init: Start; seed: number },
   given: ReadonlyMap<Variable, DenseMatrix>,
 ): string[] {
-  const { variables, roots } = schedule.problem;
-  const chosen = typeof init === 'string' && init !== 'random' ? structuredStart(init, schedule, machine, seed) : given;
+  const { variables, roots } = algorithm.problem;
+  const chosen =
+    typeof init === 'string' && init !== 'random' ? structuredStart(init, algorithm, machine, seed) : given;
   const scalable = new Map<Variable, DenseMatrix>();
   const warnings: string[] = [];
   variables.forEach((variable, index) => {
-    const step = stepsOf(schedule).find((candidate) => candidate.variable === variable);
+    const step = stepsOf(algorithm).find((candidate) => candidate.variable === variable);
     const start = chosen.get(variable) ?? randomStart(variable, machine.bindings, seed, index);
     const [matrix, hasMoved] = step?.relaxes ? [start, false] : feasible(variable, start, machine);
     machine.set(variable, matrix);

@@ -37,7 +37,7 @@ export async function fitInWorker(
   { signal: _, onProgress, init, ...options }: FitOptions,
   place: Pick<Task, 'position' | 'end'>,
 ): Promise<Fit> {
-  const { problem } = plan.schedule;
+  const { problem } = plan.algorithm;
   const { leaves } = problem;
   const values = asMatrices(given, leaves);
   const task: Task = {
@@ -50,6 +50,6 @@ export async function fitInWorker(
       for (const progress of batch) onProgress?.(progress);
     }),
   );
-  const { bindings } = bindFit(plan.schedule, values, readFitOptions({ init: outcome.factors }));
+  const { bindings } = bindFit(plan.algorithm, values, readFitOptions({ init: outcome.factors }));
   return new Fit({ ...outcome, plan, bindings });
 }

@@ -6,7 +6,7 @@ import type { Bindings } from '../../../core/runtime/bindings.js';
 import { toVariableMatrix } from '../../../core/runtime/evaluate.js';
 import { bindShard, readShard } from '../../../core/runtime/parallel/mpi/bind.js';
 import type { Shard } from '../../../core/runtime/parallel/mpi/communicator.js';
-import type { Schedule } from '../../compile/schedule.js';
+import type { Algorithm } from '../../compile/algorithm.js';
 import { readCheckpointOption } from '../checkpoint/option.js';
 import { digestOfNodes, digestOfSteps } from '../digests.js';
 import { givenStarts } from '../initialization/index.js';
@@ -32,16 +32,16 @@ function optionFacts(settings: Settings): Record<string, unknown> {
 
 /** Checks one process's values and starts, and that all processes were asked for the same fit. */
 export function bindSharded(
-  schedule: Schedule,
+  algorithm: Algorithm,
   values: Values,
   settings: Settings,
   { along, communicator: { group } }: Shard,
 ): { bindings: Bindings; given: Map<Variable, DenseMatrix> } {
-  const { problem } = schedule;
+  const { problem } = algorithm;
   const { leaves, roots, variables } = problem;
   const plan = {
     'the objective or its constraints': digestOfNodes(problem),
-    'the solvers or their order': digestOfSteps(schedule),
+    'the solvers or their order': digestOfSteps(algorithm),
   };
   group.checkSame({ ...plan, ...optionFacts(settings) }, 'option', 'Every rank must run the same fit');
   checkDeclarations(problem, along);

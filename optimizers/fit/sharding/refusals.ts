@@ -9,7 +9,7 @@ import { estimate } from '../../../core/compiler/lower/estimate.js';
 import { planningSizes } from '../../../core/compiler/lower/layout.js';
 import { obstacleIn } from '../../../core/compiler/lower/shard.js';
 import type { Bindings } from '../../../core/runtime/bindings.js';
-import { type Schedule, stepsOf } from '../../compile/schedule.js';
+import { type Algorithm, stepsOf } from '../../compile/algorithm.js';
 import { totalOf } from '../../solvers/step.js';
 
 const WAY_OUT = 'Shard along another dimension, or fit in one process';
@@ -65,21 +65,21 @@ function termBehind(terms: readonly Term[], variable: Node, fails: (node: Node) 
 }
 
 /** Refuses an iteration that needs what no process has, and names the term. */
-export function checkSteps(schedule: Schedule, work: readonly Work[], bindings: Bindings, along: string): void {
+export function checkSteps(algorithm: Algorithm, work: readonly Work[], bindings: Bindings, along: string): void {
   const obstacleOf = (...items: readonly Work[]): string | undefined =>
     obstacleIn(estimate(items, bindings).ops, along, bindings.leaves);
   const first = obstacleOf(...work);
   if (!first) return;
-  const { problem } = schedule;
+  const { problem } = algorithm;
   for (const { name, node } of partsOf(problem)) {
     const obstacle = obstacleOf(node);
     if (obstacle) throw refusal(along, name, obstacle);
   }
-  for (const step of stepsOf(schedule)) {
+  for (const step of stepsOf(algorithm)) {
     const { variable, solver } = step;
-    const obstacle = obstacleOf(totalOf(schedule.terms), ...workOf(step.body, planningSizes(bindings).sizeOf));
+    const obstacle = obstacleOf(totalOf(algorithm.terms), ...workOf(step.body, planningSizes(bindings).sizeOf));
     if (!obstacle) continue;
-    const terms = schedule.terms.filter(({ node }) => depends(node, variable));
+    const terms = algorithm.terms.filter(({ node }) => depends(node, variable));
     const culprit = termBehind(terms, variable, obstacleOf);
     const names = (culprit ? [culprit] : terms).map(({ name }) => name).join(' and ');
     const within = variable.constraints.length > 0 && !culprit ? ` within ${variable.constraints.join(' and ')}` : '';

@@ -23,7 +23,7 @@ function nodesIn(value, inLoop = false, seen = new Set()) {
 }
 
 test.each(plans)('the algorithm of %s is plain data, and calls only listed routines and numeric atoms', (_, planOf) => {
-  const { problem, ranks, ...algorithm } = planOf().schedule;
+  const { problem, ranks, ...algorithm } = planOf().algorithm;
   const open = (node) => (node.kind === 'atom' ? [...node.args, node.rules.body(node.args)] : node.args);
   const nodes = descendants(nodesIn(algorithm), open);
   const atoms = descendants(problem.roots, open).flatMap(({ rules }) =>

@@ -23,10 +23,10 @@ const dense = p.DenseMatrix.from(n, m, (i, j) => 1 + ((i * j) % 7));
 const largeProduct = 2 * n * m * k;
 
 function costOf(terms, solver, values, keep = () => true) {
-  const { schedule } = p.compile(p.minimize(...terms), { solver });
-  const { leaves, roots } = schedule.problem;
+  const { algorithm } = p.compile(p.minimize(...terms), { solver });
+  const { leaves, roots } = algorithm.problem;
   const bindings = bind({ leaves, roots, values, variables: new Map() });
-  const cost = estimate(workOf(schedule.iteration, (dimension) => bindings.sizeOf(dimension)).filter(keep), bindings);
+  const cost = estimate(workOf(algorithm.iteration, (dimension) => bindings.sizeOf(dimension)).filter(keep), bindings);
   const widest = (ops) => Math.max(...ops.filter(({ kind }) => kind !== 'cell').map(cellsOf));
   return { ...cost, widest: widest(cost.ops), widestMoving: widest(cost.ops.filter(({ slots }) => slots.length > 0)) };
 }

@@ -9,7 +9,7 @@ import type { Choice } from './solvers.js';
  * What `compile` yields: statements over nodes and slots, with no function among them. A fit runs `setup`, and then
  * `stoppingTest` and `iteration` in turn. The interpreter, `explain` and the cost estimate all read these.
  */
-export interface Schedule {
+export interface Algorithm {
   readonly problem: Problem;
   /** The problem's terms as they are evaluated. */
   readonly terms: readonly Term[];
@@ -36,7 +36,7 @@ export interface Schedule {
 
 export const isStep = (action: Choice | Action): action is Choice => 'variable' in action;
 
-export const stepsOf = ({ actions }: Pick<Schedule, 'actions'>): Choice[] => actions.filter(isStep);
+export const stepsOf = ({ actions }: Pick<Algorithm, 'actions'>): Choice[] => actions.filter(isStep);
 
 /** The objective at the variables' present values, between iterations. */
 export const OBJECTIVE = measured('objective', 'fit');
