@@ -120,7 +120,7 @@ export function blockSweep(stage: Accelerated): Action {
 
   const closing = closingOf(stage);
   const hasTrials = actions.some((action) => isStep(action) && action.trial);
-  const isFeasible = not(anyOf(...closing.map(({ isInfeasible }) => isInfeasible)));
+  const isFeasible = not(anyOf(...closing.map(({ isFarFromFeasible }) => isFarFromFeasible)));
   const isObjective = safeguard === totalOf(terms);
   const [before, after] = [isObjective ? OBJECTIVE : measured('before', 'safeguard'), measured('after', 'safeguard')];
   const descends = holds(after.value, '<=', before.value);

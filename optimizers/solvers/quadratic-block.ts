@@ -82,7 +82,7 @@ export const rightSum = (products: readonly TwoSidedProduct[], dimension: string
   );
 
 /** The same block divided by the leading coefficient of one Hessian term, as a person would cancel the 2 of a square. */
-export function cancelled(form: QuadraticBlock, variable: Variable): QuadraticBlock & { readonly divisor: number } {
+export function normalized(form: QuadraticBlock, variable: Variable): QuadraticBlock & { readonly divisor: number } {
   const leading = form.hessian.find(({ cellwise }) => !cellwise) ?? form.hessian[0];
   const divisor = leading ? leadingCoefficient(leading.monomial) : 1;
   return {

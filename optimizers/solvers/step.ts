@@ -61,7 +61,7 @@ export interface Action {
   /** Relative residuals, such as ADMM's. A fit converges only when these are small too. */
   readonly residuals?: readonly Node[];
   /** While this holds the iterate is far from its equalities, and extrapolation would only make it oscillate. */
-  readonly isInfeasible?: Condition;
+  readonly isFarFromFeasible?: Condition;
 }
 
 /** The update of one block. */

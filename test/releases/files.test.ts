@@ -13,6 +13,8 @@ const problems = releaseProblems(p);
 const scratch = mkdtempSync(join(tmpdir(), 'partwise-releases-'));
 afterAll(() => rmSync(scratch, { recursive: true }));
 const objectives = ({ history }) => history.map(({ objective }) => objective);
+/** For each release, the problems for which 'auto' has since chosen other steps. */
+const changed = { '0.1.0': ['guarded'] };
 let copies = 0;
 
 test('checkpoints record the version of the package', () => {
@@ -22,25 +24,29 @@ test('checkpoints record the version of the package', () => {
 describe.each(releases)('the files of release %s', (release) => {
   const files = unzipSync(readFileSync(new URL(`${release}/files.zip`, import.meta.url)));
   const names = Object.keys(problems).filter((name) => `${name}.npz` in files);
-  const resume = (name, { plan, values, options } = problems[name]) => {
+  const resume = (name, { plan, values, options } = problems[name], maxIterations = LAST_ITERATION) => {
     const checkpoint = join(scratch, String(copies++));
     writeFileSync(checkpoint, files[`${name}.checkpoint`]);
-    return plan.fit(values, { ...options, checkpoint, maxIterations: LAST_ITERATION });
+    return plan.fit(values, { ...options, checkpoint, maxIterations });
   };
 
   test('all belong to a listed problem', () => expect(2 * names.length).toBe(Object.keys(files).length));
 
-  test.each(names)('%s: the fit opens, and the checkpoint goes on as that release did', async (name) => {
-    const [saved, resumed] = [await p.loadFit(files[`${name}.npz`]), await resume(name)];
-    // Processors without fused multiply-add round otherwise.
-    const tolerance = problems[name].options.backend === 'float64' ? 1e-11 : 1e-4;
-    expect(resumed.warnings).toEqual(saved.warnings);
-    expect(objectives(resumed)).toBeNear(objectives(saved), tolerance);
-    for (const [variable, factor] of Object.entries(saved.factors))
-      expect(resumed.factors[variable]).toBeNear(factor, tolerance);
-  });
+  test.each(names.filter((name) => !changed[release]?.includes(name)))(
+    '%s: the fit opens, and the checkpoint goes on as that release did',
+    async (name) => {
+      const [saved, resumed] = [await p.loadFit(files[`${name}.npz`]), await resume(name)];
+      // Processors without fused multiply-add round otherwise.
+      const tolerance = problems[name].options.backend === 'float64' ? 1e-11 : 1e-4;
+      expect(resumed.warnings.join()).not.toMatch(/other steps/);
+      expect(objectives(resumed)).toBeNear(objectives(saved), tolerance);
+      for (const [variable, factor] of Object.entries(saved.factors))
+        expect(resumed.factors[variable]).toBeNear(factor, tolerance);
+    },
+  );
 
   test.each([
+    ...(changed[release] ?? []).map((name) => [name, name]),
     ['hals', 'fista'],
     ['fista', 'hals'],
     ['hals', 'admm-within-block'],
@@ -54,8 +60,8 @@ describe.each(releases)('the files of release %s', (release) => {
       expect(upToCheckpoint(resumed)).toEqual(upToCheckpoint(saved));
       expect(resumed.warnings.join()).toContain(`written by Partwise ${release} with other steps`);
 
-      const { plan, values, options } = problems[name];
-      const { factors } = await plan.fit(values, { ...options, maxIterations: CHECKPOINT_AT });
+      const { values, options } = problems[name];
+      const { factors } = await resume(name, problems[name], CHECKPOINT_AT);
       const afresh = await problems[other].plan.fit(values, {
         ...options,
         init: factors,

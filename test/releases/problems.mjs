@@ -24,6 +24,7 @@ export function releaseProblems(p) {
     multiplicative: entry(divergence, 'multiplicative'),
     newton: entry(divergence, 'auto'),
     guarded: entry(divergence, { W: { method: 'multiplicative', exponent: 'guarded' } }),
+    'guarded-both': entry(divergence, { method: 'multiplicative', exponent: 'guarded' }),
     'sum-to-one': entry(p.minimize(p.kl(X, W.matmul(onSimplex))), 'multiplicative'),
     fista: entry(ridged, 'gradient'),
     'line-search': entry(divergence, 'gradient'),

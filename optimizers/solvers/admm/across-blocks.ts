@@ -99,7 +99,7 @@ export function splitAcrossBlocks(
         'each ρ follows its schedule or adapts to balance the primal and the dual residual, and the fit converges only when both are small',
       ),
     ),
-    isInfeasible: anyOf(...couplings.map(({ isInfeasible }) => isInfeasible)),
+    isFarFromFeasible: anyOf(...couplings.map(({ isFarFromFeasible }) => isFarFromFeasible)),
     residuals: couplings.flatMap(({ residuals }) => residuals),
   };
   return {

@@ -15,24 +15,24 @@ import { SCALAR } from '../../../core/compiler/language/dimensions.js';
 import { depends, type Node } from '../../../core/compiler/language/node.js';
 import type { Term } from '../../../core/compiler/language/problem.js';
 import { scalarSlots } from '../step.js';
-import { isInfeasible, nextPenalty, type PenaltyTraits } from './penalty.js';
+import { isFarFromFeasible, nextPenalty, type PenaltyTraits } from './penalty.js';
 
-/** The constraint left = right, enforced by the augmented Lagrangian ρ/2 ‖left − right + U‖² with the scaled multiplier U. */
+/** The constraint left = right, in ADMM's scaled form: the term ρ/2 ‖r + U‖² for r = left − right and the scaled multiplier U. */
 export interface Coupling {
   readonly term: Term;
-  /** Starts ρ so that a residual as large as the two sides costs `reference`. */
-  setup(reference: Node): Code;
+  /** Starts at ρ = |objectiveScale| / max(‖r‖², ‖Z‖²), which gives the term the objective's units. */
+  setup(objectiveScale: Node): Code;
   /** Updates U, and measures the residuals. */
   readonly dualUpdate: Code;
   readonly penaltyUpdate: Code;
   /** The primal and the dual residual, both relative. */
   readonly residuals: readonly Node[];
-  readonly isInfeasible: Condition;
+  readonly isFarFromFeasible: Condition;
 }
 
 /**
- * Across blocks a product such as W H can stand still while its factors move, which the dual residual must show. Variables
- * differ in their units, so each counts by its relative squared change, times the squared norm of the summand that holds it.
+ * Across blocks a product such as W H can stand still while its factors move, which the dual residual must show. So the
+ * movement of a summand S is ‖S‖² times the mean of ‖ΔV‖² / ‖V‖² over its variables V, which is free of their units.
  */
 function movementOf(summands: readonly Node[], owner: string) {
   const variables = [...new Set(summands.flatMap((summand) => [...summand.variables]))];
@@ -59,38 +59,50 @@ export function couple(
   traits: PenaltyTraits & { readonly acrossBlocks?: boolean },
 ): Coupling {
   const difference = subtract(left, right);
-  const [multiplier, gap, before] = ['U', 'gap', 'before'].map((slot) => state(slot, owner, difference.dims));
+  const [multiplier, residual, lastTrailing] = ['U', 'gap', 'before'].map((slot) =>
+    state(slot, owner, difference.dims),
+  );
   const penalty = state('ρ', owner, SCALAR, false);
   const [primalResidual, dualResidual, count] = scalarSlots(owner, 'primal', 'dual', 'calls');
   const [next, factor] = scalarSlots(owner, 'next ρ', 'factor');
   const slots = { penalty, primalResidual, dualResidual, count };
 
   const summands = summandsOf(difference).filter((summand) => summand.variables.size > 0);
-  // The dual residual is the change in the summand that is updated last.
+  // Z is the last summand. Callers put the splitting variable there, which is updated after the others.
   const trailing = addAll(summands.slice(-1), difference.dims);
   const movement = movementOf(traits.acrossBlocks ? summands : [], owner);
-  const remember = [assign(before, trailing), movement.remember];
-  // The residuals are relative to U and to that summand. Across blocks both can be zero, and the first summand stands in.
-  const [size, multiplierSize] = [squaredNorm(before), squaredNorm(multiplier)];
-  const fallback = (share: number): Node[] =>
+  const remember = [assign(lastTrailing, trailing), movement.remember];
+  // primal = ‖r‖ / max(‖Z‖, ‖U‖) and dual = ‖ΔZ‖ / max(‖U‖, ‖Z‖ / 100), in which ρ cancels. Across blocks Z and U can both be
+  // zero, so a share of the first summand is a further floor.
+  const [trailingSize, multiplierSize] = [squaredNorm(lastTrailing), squaredNorm(multiplier)];
+  const floorAt = (share: number): Node[] =>
     traits.acrossBlocks ? summands.slice(0, 1).map((summand) => times(share, squaredNorm(summand))) : [];
-  const squaredChange = largestOf(squaredNorm(subtract(trailing, before)), ...movement.movements);
+  const squaredChange = largestOf(squaredNorm(subtract(trailing, lastTrailing)), ...movement.movements);
 
   return {
     term: { name, node: scale(0.5, multiply(penalty, squaredNorm(add(difference, multiplier)))) },
-    setup: (reference) => [
+    setup: (objectiveScale) => [
       remember,
-      assign(gap, difference),
-      assign(penalty, traits.schedule?.start ?? over(abs(reference), largestOf(squaredNorm(gap), size))),
+      assign(residual, difference),
+      assign(
+        penalty,
+        traits.schedule?.start ?? over(abs(objectiveScale), largestOf(squaredNorm(residual), trailingSize)),
+      ),
       when(not(allOf(holds(penalty, '>', 0), isFiniteValue(penalty))), assign(penalty, 1)),
       assign(primalResidual, 1),
     ],
     dualUpdate: [
-      assign(gap, difference),
-      rule(multiplier, add(multiplier, gap), add(multiplier, difference)),
+      assign(residual, difference),
+      rule(multiplier, add(multiplier, residual), add(multiplier, difference)),
       movement.measure,
-      assign(primalResidual, root(over(squaredNorm(gap), largestOf(size, multiplierSize, ...fallback(1e-4))))),
-      assign(dualResidual, root(over(squaredChange, largestOf(multiplierSize, times(1e-4, size), ...fallback(1e-6))))),
+      assign(
+        primalResidual,
+        root(over(squaredNorm(residual), largestOf(trailingSize, multiplierSize, ...floorAt(1e-4)))),
+      ),
+      assign(
+        dualResidual,
+        root(over(squaredChange, largestOf(multiplierSize, times(1e-4, trailingSize), ...floorAt(1e-6)))),
+      ),
       remember,
     ],
     penaltyUpdate: [
@@ -104,6 +116,6 @@ export function couple(
       ]),
     ],
     residuals: [primalResidual, dualResidual],
-    isInfeasible: isInfeasible(slots),
+    isFarFromFeasible: isFarFromFeasible(slots),
   };
 }

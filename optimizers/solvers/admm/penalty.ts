@@ -15,7 +15,7 @@ import type { PenaltySchedule } from '../step.js';
 
 /** Residual balancing: ρ doubles or halves when one residual is this many times the other. */
 const IMBALANCE = 5;
-/** On a nonconvex problem ρ has a lower bound, which is reviewed this often and changes by this factor. */
+/** ρ's lower bound changes by 3 % for each update, applied every five. This and the thresholds of its review are empirical. */
 const [REVIEW_EVERY, BOUND_GROWTH] = [5, 1.03 ** 5];
 /** Below this dual residual, a lower ρ would gain little on a nonconvex problem, and could make it oscillate. */
 const SMALL_DUAL = 1e-3;
@@ -35,11 +35,11 @@ export interface PenaltyState {
   readonly count: Slot;
 }
 
-/** A primal residual above 0.02 / (1 + (count / 300)²) means oscillation, whatever the dual one is. */
-export const isInfeasible = ({ primalResidual, count }: PenaltyState): Condition =>
+/** An empirical tolerance of 0.02 / (1 + (count / 300)²) on the primal residual. Above it extrapolation pauses, and ρ's lower bound may rise. */
+export const isFarFromFeasible = ({ primalResidual, count }: PenaltyState): Condition =>
   holds(primalResidual, '>', over(0.02, plus(1, square(over(count, 300)))));
 
-/** Nonconvex ADMM needs ρ large enough. Its bound rises while the primal residual is stuck, and falls while that is far ahead. */
+/** Nonconvex ADMM needs ρ large enough. So ρ has a lower bound, which rises while the primal residual stagnates, and falls while the dual one is 125 times as large. */
 function reviewLowerBound(slots: PenaltyState, least: Slot, owner: string): Statement {
   const { penalty, primalResidual, dualResidual, count } = slots;
   const lastReviewed = state('earlier', owner);
@@ -47,14 +47,14 @@ function reviewLowerBound(slots: PenaltyState, least: Slot, owner: string): Stat
     holds(count, '>=', 4 * REVIEW_EVERY),
     holds(primalResidual, '>', times(0.9, lastReviewed)),
     holds(primalResidual, '>', times(100, EPSILON)),
-    anyOf(isInfeasible(slots), holds(times(IMBALANCE ** 2, primalResidual), '>', dualResidual)),
+    anyOf(isFarFromFeasible(slots), holds(times(IMBALANCE ** 2, primalResidual), '>', dualResidual)),
   );
-  const isFarAhead = holds(dualResidual, '>', largestOf(times(IMBALANCE ** 3, primalResidual), SMALL_DUAL));
+  const isDualDominant = holds(dualResidual, '>', largestOf(times(IMBALANCE ** 3, primalResidual), SMALL_DUAL));
   return when(holds(remainder(count, REVIEW_EVERY), '==', 0), [
     when(
       isStuck,
       assign(least, times(largestOf(least, penalty), BOUND_GROWTH)),
-      when(isFarAhead, assign(least, over(least, BOUND_GROWTH))),
+      when(isDualDominant, assign(least, over(least, BOUND_GROWTH))),
     ),
     assign(lastReviewed, primalResidual),
   ]);

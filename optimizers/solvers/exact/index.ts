@@ -18,7 +18,7 @@ import { UNIT } from '../../../core/compiler/language/dimensions.js';
 import { descendants, isLeaf, isScalar, type Node } from '../../../core/compiler/language/node.js';
 import { project } from '../projection.js';
 import { actsDirectly, type NamedNonsmoothTerm, type ProximalMap, proximalMap, separate } from '../proximal.js';
-import { asQuadratic, cancelled, type QuadraticBlock, withSurrogate } from '../quadratic-block.js';
+import { asQuadratic, normalized, type QuadraticBlock, withSurrogate } from '../quadratic-block.js';
 import { type Block, extrapolate, isWide, repeated, type Solver, type Step } from '../step.js';
 import { conjugateGradients } from './conjugate-gradients.js';
 import { leastSquares } from './least-squares.js';
@@ -116,7 +116,7 @@ export const exact: Solver = (block) => {
       term: nonsmooth[0].name,
       rule: `it is not differentiable in ${variable.name}, and the rest of the block couples its cells`,
     });
-  const form = cancelled(whole.right, variable);
+  const form = normalized(whole.right, variable);
   // One factorized Gram matrix shows at run time whether it is semidefinite.
   const isChecked =
     !block.automatic && variable.constraints.length === 0 && leastSquares(block, form)?.factorized.length === 1;

@@ -34,7 +34,7 @@ import { type ProximalStep, proximalStep } from './proximal-step.js';
 const INNER_STEPS = { quadratic: 20, general: 5 };
 /** Inner steps end when the squared length of one falls to this share of the first. */
 const INNER_TOLERANCE = 1e-3;
-/** A line search that misses by so few rounding errors says nothing about the curvature, and L would grow for good. */
+/** A step may violate its quadratic bound by this many rounding errors, or they would keep doubling L. The single step of last resort gets 1. */
 const SLACK = 8;
 /** On a nonconvex set, a relative gain below this calls for a step of up to 2^MOST_DOUBLINGS times the safe length. */
 const [STALLED, MOST_DOUBLINGS] = [1e-4, 7];
@@ -42,20 +42,26 @@ const [STALLED, MOST_DOUBLINGS] = [1e-4, 7];
 /** Up to `steps` steps of FISTA (Beck and Teboulle, 2009), with gradient restarts (O'Donoghue and Candès, 2015). */
 function innerLoop(
   { variable, innerIterations }: Block,
-  plain: ProximalStep,
+  proxStep: ProximalStep,
   steps: Slot,
-  most: number,
+  maxSteps: number,
   scaling?: Preconditioner,
 ): Statement[] {
-  const [last, earlier] = [scratch('last', variable), scratch('earlier', variable)];
+  const [iterate, previousIterate] = [scratch('last', variable), scratch('earlier', variable)];
   const [momentum, t, nextT] = scalarSlots(variable.name, 'momentum', 't', 'next t');
-  const [count, length, firstLength] = scalarSlots(variable.name, 'steps taken', 'squared move', 'first squared move');
-  const ahead = add(last, multiply(momentum, subtract(last, earlier)));
-  const pointsUphill = holds(inner(subtract(plain.point, variable), subtract(variable, last)), '>', 0);
-  const hasSettled = innerIterations === undefined && holds(length, '<=', times(INNER_TOLERANCE, firstLength));
+  const [count, squaredStepNorm, firstSquaredNorm] = scalarSlots(
+    variable.name,
+    'steps taken',
+    'squared move',
+    'first squared move',
+  );
+  const extrapolated = add(iterate, multiply(momentum, subtract(iterate, previousIterate)));
+  const pointsUphill = holds(inner(subtract(proxStep.point, variable), subtract(variable, iterate)), '>', 0);
+  const hasSettled =
+    innerIterations === undefined && holds(squaredStepNorm, '<=', times(INNER_TOLERANCE, firstSquaredNorm));
   const advance = [
-    assign(length, squaredNorm(subtract(variable, last))),
-    when(not(holds(firstLength, '>', 0)), assign(firstLength, length)),
+    assign(squaredStepNorm, squaredNorm(subtract(variable, iterate))),
+    when(not(holds(firstSquaredNorm, '>', 0)), assign(firstSquaredNorm, squaredStepNorm)),
     when(anyOf(holds(count, '==', steps), hasSettled), BREAK),
     when(
       pointsUphill,
@@ -66,23 +72,27 @@ function innerLoop(
         assign(t, nextT),
       ],
     ),
-    assign(earlier, last),
-    assign(last, variable),
-    // Any other loss may be undefined beyond the variable's bounds.
-    assign(variable, plain.quadraticValue ? ahead : clipToBounds(variable, scaling?.confine(ahead) ?? ahead)),
+    assign(previousIterate, iterate),
+    assign(iterate, variable),
+    // A loss that is not quadratic may be undefined beyond the variable's bounds.
+    assign(
+      variable,
+      proxStep.quadraticValue ? extrapolated : clipToBounds(variable, scaling?.confine(extrapolated) ?? extrapolated),
+    ),
   ];
   // A failed line search drops the momentum. If there was none, no further step will do better.
-  const retreat = [assign(variable, last), when(holds(t, '==', 1), BREAK), assign(t, 1)];
-  const { search } = plain;
+  const retreat = [assign(variable, iterate), when(holds(t, '==', 1), BREAK), assign(t, 1)];
+  const { search } = proxStep;
   const round = [
     assign(count, plus(count, 1)),
-    plain.step,
+    proxStep.step,
     search ? usually(isSet(search.accepted), advance, retreat) : advance,
   ];
+  const expectedSteps = Math.min(maxSteps, 1 + Math.ceil(maxSteps / 2));
   return sequence(
     search && when(holds(steps, '==', 1), assign(search.slack, 1), assign(search.slack, SLACK)),
-    [assign(last, variable), assign(t, 1), assign(count, 0), assign(firstLength, 0)],
-    repeat(steps, round, Math.min(most, 1 + Math.ceil(most / 2))),
+    [assign(iterate, variable), assign(t, 1), assign(count, 0), assign(firstSquaredNorm, 0)],
+    repeat(steps, round, expectedSteps),
   );
 }
 
@@ -101,16 +111,18 @@ export function fista(
   const { name } = variable;
   const start = startOf(variable);
   const anchored = anchoring(variable, start);
-  const plain = proximalStep(variable, smooth, scaling?.prox ?? prox, anchored, scaling?.metric);
-  const prepare = [plain.prepare, scaling?.prepare(plain.derivative)];
-  const objective = plain.quadraticValue ? add(plain.quadraticValue, ...nonsmooth.map(anchored)) : totalOf(block.terms);
-  const most = innerIterations ?? INNER_STEPS[plain.quadraticValue ? 'quadratic' : 'general'];
+  const proxStep = proximalStep(variable, smooth, scaling?.prox ?? prox, anchored, scaling?.metric);
+  const prepare = [proxStep.prepare, scaling?.prepare(proxStep.derivative)];
+  const objective = proxStep.quadraticValue
+    ? add(proxStep.quadraticValue, ...nonsmooth.map(anchored))
+    : totalOf(block.terms);
+  const maxSteps = innerIterations ?? INNER_STEPS[proxStep.quadraticValue ? 'quadratic' : 'general'];
   const [steps, doublings, safeCurvature] = scalarSlots(name, 'steps', 'doublings', 'safe L');
   const [before, after] = [measured('before step', name), measured('after step', name)];
   const [save, undo] = [assign(start, variable), assign(variable, start)];
   const descend = procedure(
     `inner steps of ${name}`,
-    innerLoop(block, plain, steps, most, scaling),
+    innerLoop(block, proxStep, steps, maxSteps, scaling),
     measure(after, objective),
   );
   const hasRisen = not(holds(after.value, '<=', plus(before.value, before.error)));
@@ -123,26 +135,27 @@ export function fista(
       measure(before, objective),
       assign(doublings, plus(remainder(doublings, MOST_DOUBLINGS), 1)),
       prepare,
-      assign(safeCurvature, plain.curvature),
-      assign(plain.curvature, over(safeCurvature, entrywise('power', constant(2), doublings))),
-      plain.unchecked,
-      assign(plain.curvature, safeCurvature),
-      assign(steps, most),
+      assign(safeCurvature, proxStep.curvature),
+      assign(proxStep.curvature, over(safeCurvature, entrywise('power', constant(2), doublings))),
+      proxStep.unchecked,
+      assign(proxStep.curvature, safeCurvature),
+      assign(steps, maxSteps),
       descend,
       when(not(allOf(holds(after.value, '<=', minus(before.value, before.error)), isFiniteValue(after.value))), undo),
     ]),
   ];
 
   const summary =
-    most === 1
+    maxSteps === 1
       ? 'one step from {} = {}'
-      : `${innerIterations ? '' : 'up to '}${most} steps, each from a point {} that carries {} on by its momentum; the momentum restarts where it points uphill`;
+      : `${innerIterations ? '' : 'up to '}${maxSteps} steps, each from a point {} that carries {} on by its momentum; the momentum restarts where it points uphill`;
   return sequence(
     save,
+    // The value is taken here; only its products are shared with the steps that follow.
     measure(before, objective, 'deferred'),
-    [prepare, assign(steps, most), descend],
+    [prepare, assign(steps, maxSteps), descend],
     when(hasRisen, [undo, prepare, assign(steps, 1), descend, when(hasRisen, undo)]),
     variable.constraints.some(({ traits }) => !traits.convex) && tryLongStep(),
-    remark(summary, plain.point, variable),
+    remark(summary, proxStep.point, variable),
   );
 }

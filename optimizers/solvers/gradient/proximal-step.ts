@@ -78,6 +78,7 @@ export function proximalStep(
     assign(guess, metric ? 1 : root(over(squaredNorm(gradient), squaredNorm(point)))),
     when(not(allOf(holds(guess, '>', 0), isFiniteValue(guess))), assign(guess, 1)),
   ];
+  // L = 0 means unknown: at first, and after a failed search.
   const ensureCurvature = when(not(holds(curvature, '>', 0)), [guessCurvature, assign(curvature, guess)]);
   const common = { derivative, point, gradient, curvature, unchecked: [...differentiate, move] };
 
@@ -89,29 +90,29 @@ export function proximalStep(
       step: procedure(`gradient step of ${name}`, differentiate, ensureCurvature, move),
     };
 
-  const [accepted, slack, length] = scalarSlots(name, 'accepted', 'slack', 'squared length');
+  const [accepted, slack, squaredStepNorm] = scalarSlots(name, 'accepted', 'slack', 'squared length');
   const [bound, excess, secant] = scalarSlots(name, 'quadratic bound', 'excess', 'secant');
   const [before, after] = [measured('f(Y)', name), measured('f(W)', name)];
   const [value, change, nextGradient] = [anchored(smooth), subtract(variable, point), state('∇₊', name, dims)];
-  // After a step longer than the point itself, −∞ is rounding, as in the determinant of a huge Gram matrix.
-  const isSpurious = allOf(holds(after.value, '==', -Infinity), holds(length, '>', squaredNorm(point)));
+  // After a step longer than the point itself, the log det of a huge Gram matrix can round to −∞. Such a step is rejected.
+  const isSpurious = allOf(holds(after.value, '==', -Infinity), holds(squaredStepNorm, '>', squaredNorm(point)));
   // Near a minimum f(W) and its bound differ by less than their rounding errors, which would pass far too long a step.
   // ⟨∇f(W) − ∇f(Y), W − Y⟩ ≤ L ‖W − Y‖² has no such cancellation (Becker, Candès and Grant, 2011).
-  const secantTest = when(allOf(holds(length, '>', 0), holds(excess, '>', scale(-1, before.error))), [
+  const secantTest = when(allOf(holds(squaredStepNorm, '>', 0), holds(excess, '>', scale(-1, before.error))), [
     assign(nextGradient, derivative),
     assign(secant, inner(subtract(nextGradient, gradient), change)),
-    when(allOf(holds(secant, '>', times(curvature, length)), isFiniteValue(secant)), assign(accepted, 0)),
+    when(allOf(holds(secant, '>', times(curvature, squaredStepNorm)), isFiniteValue(secant)), assign(accepted, 0)),
   ]);
   // f(W) ≤ f(Y) + ⟨∇f(Y), W − Y⟩ + L/2 ‖W − Y‖². Outside its domain f is ∞ or NaN, which fails.
   const sufficientDecrease = [
     assign(bound, inner(gradient, change)),
-    assign(bound, plus(before.value, bound, times(over(curvature, 2), length))),
+    assign(bound, plus(before.value, bound, times(over(curvature, 2), squaredStepNorm))),
     assign(excess, minus(after.value, bound)),
     when(holds(excess, '<=', times(slack, before.error)), [assign(accepted, 1), secantTest]),
   ];
   const backtrack = [
     move,
-    assign(length, metric ? total(times(metric, change, change)) : squaredNorm(change)),
+    assign(squaredStepNorm, metric ? total(times(metric, change, change)) : squaredNorm(change)),
     measure(after, value),
     usually(not(isSpurious), sufficientDecrease),
     when(isSet(accepted), BREAK),
@@ -128,7 +129,7 @@ export function proximalStep(
       repeat(MOST_BACKTRACKS, backtrack, 1),
       when(not(isSet(accepted)), assign(curvature, 0)),
       // At a fixed point every L passes, and nothing else would stop it from shrinking for ever.
-      when(allOf(isSet(accepted), holds(length, '==', 0)), [
+      when(allOf(isSet(accepted), holds(squaredStepNorm, '==', 0)), [
         guessCurvature,
         assign(curvature, largestOf(curvature, guess)),
       ]),

@@ -33,8 +33,8 @@ import { clipToBounds } from '../projection.js';
 import { actsDirectly } from '../proximal.js';
 import {
   asQuadratic,
-  cancelled,
   isFormable,
+  normalized,
   type Orientation,
   orientations,
   type QuadraticBlock,
@@ -49,47 +49,52 @@ import { extrapolate, repeated, totalOf } from '../step.js';
 // L W for a graph, are majorized by a diagonal. For ‖X − W H‖² + λ‖W‖², G = H Hᵀ, s = λ and b is a row of X Hᵀ.
 
 /** The Hessian terms that give the Gram matrix: row i has the Hessian weightsᵢ · gram. */
-interface MainPart {
+interface GramPart {
   readonly orientation: Orientation;
   readonly hessian: readonly HessianTerm[];
   readonly gram: Node;
   readonly weights?: Node;
-  /** The rows are coupled, and `weights` is only a bound. */
-  readonly bounded: boolean;
+  /** The rows are coupled, and `weights` majorizes that coupling. */
+  readonly isMajorized: boolean;
 }
 
-function mainPart(block: Block, form: QuadraticBlock, orientation: Orientation): MainPart | undefined {
+function gramPart(block: Block, form: QuadraticBlock, orientation: Orientation): GramPart | undefined {
   const twoSidedOf = (term: HessianTerm): TwoSidedProduct => orientation.twoSided(term) as TwoSidedProduct;
   const candidates = form.hessian.filter(
     (term) => term.twoSided && !term.cellwise && isFormable(twoSidedOf(term).right, block),
   );
-  const plain = candidates.filter((term) => isIdentity(twoSidedOf(term).left));
-  if (plain.length > 0)
-    return { orientation, hessian: plain, gram: rightSum(plain.map(twoSidedOf), orientation.dims[1]), bounded: false };
+  const withIdentityLeft = candidates.filter((term) => isIdentity(twoSidedOf(term).left));
+  if (withIdentityLeft.length > 0)
+    return {
+      orientation,
+      hessian: withIdentityLeft,
+      gram: rightSum(withIdentityLeft.map(twoSidedOf), orientation.dims[1]),
+      isMajorized: false,
+    };
   const usable = candidates.filter(
     (term) =>
       twoSidedOf(term).weight.nonnegative &&
       isSemidefinite(twoSidedOf(term).right) &&
       transpose(twoSidedOf(term).left) === twoSidedOf(term).left,
   );
-  const main = usable.find((term) => twoSidedOf(term).left.kind === 'diag') ?? usable[0];
-  if (!main) return undefined;
-  const { weight, left: rows, right: gram } = twoSidedOf(main);
+  const shared = usable.find((term) => twoSidedOf(term).left.kind === 'diag') ?? usable[0];
+  if (!shared) return undefined;
+  const { weight, left: rows, right: gram } = twoSidedOf(shared);
   return {
     orientation,
-    hessian: [main],
+    hessian: [shared],
     gram,
     weights: multiply(weight, rowSums(abs(rows))),
-    bounded: rows.kind !== 'diag' || !rows.nonnegative,
+    isMajorized: rows.kind !== 'diag' || !rows.nonnegative,
   };
 }
 
 /** Sweeps run along rows or columns. Best is an exact Gram matrix, and then a small one. */
-function chooseMainPart(block: Block, form: QuadraticBlock): MainPart | undefined {
-  const merit = (part: MainPart): number =>
-    (part.bounded ? 0 : 2) + (block.ranks.has(part.orientation.dims[1]) ? 1 : 0);
+function chooseGramPart(block: Block, form: QuadraticBlock): GramPart | undefined {
+  const merit = (part: GramPart): number =>
+    (part.isMajorized ? 0 : 2) + (block.ranks.has(part.orientation.dims[1]) ? 1 : 0);
   return orientations(block.variable)
-    .flatMap((orientation) => mainPart(block, form, orientation) ?? [])
+    .flatMap((orientation) => gramPart(block, form, orientation) ?? [])
     .sort((a, b) => merit(b) - merit(a))[0];
 }
 
@@ -97,43 +102,48 @@ function chooseMainPart(block: Block, form: QuadraticBlock): MainPart | undefine
 const compactSum = (nodes: readonly Node[]): Node =>
   add(constant(0), ...nodes.flatMap((node) => (node.kind === 'add' ? node.args : [node])).map(compact));
 
-function sweepUpdate(block: Block, form: QuadraticBlock, main: MainPart | undefined, threshold: Node): Node {
+function sweepUpdate(block: Block, form: QuadraticBlock, shared: GramPart | undefined, threshold: Node): Node {
   const { variable } = block;
-  const rest = form.hessian.filter((term) => !main?.hessian.includes(term));
+  const rest = form.hessian.filter((term) => !shared?.hessian.includes(term));
   const [cellwise, coupled] = [
     rest.filter((term) => term.cellwise?.nonnegative),
     rest.filter((term) => !term.cellwise?.nonnegative),
   ];
-  const { orient } = main?.orientation ?? orientations(variable)[0];
+  const { orient } = shared?.orientation ?? orientations(variable)[0];
   // A diagonal S majorizes the coupling terms R: in the gradient at V, R(V) becomes R(W) + S ⊙ (V − W).
-  const bounds = [diagonalBound(coupled, variable)];
-  // In a nonconvex block a diagonal entry of G can be negative. Twice its size makes each coordinate's problem convex.
-  if (main && !form.convex) bounds.push(orient(transpose(scale(2, positivePart(scale(-1, diagonalOf(main.gram)))))));
-  const bound = compactSum(bounds);
-  const diagonal = compactSum([...cellwise.map((term) => term.cellwise as Node), bound]);
+  const majorizerParts = [diagonalBound(coupled, variable)];
+  // In a nonconvex block Gⱼⱼ can be negative. Adding 2 |Gⱼⱼ| there makes the coordinate's curvature |Gⱼⱼ|.
+  if (shared && !form.convex)
+    majorizerParts.push(orient(transpose(scale(2, positivePart(scale(-1, diagonalOf(shared.gram)))))));
+  const majorizer = compactSum(majorizerParts);
+  const diagonal = compactSum([...cellwise.map((term) => term.cellwise as Node), majorizer]);
   const linear = add(
     form.linear,
-    multiply(bound, variable),
-    ...[...coupled, ...(main?.bounded ? main.hessian : [])].map(({ monomial }) => scale(-1, monomial)),
+    multiply(majorizer, variable),
+    ...[...coupled, ...(shared?.isMajorized ? shared.hessian : [])].map(({ monomial }) => scale(-1, monomial)),
   );
-  if (!main) return clipToBounds(variable, entrywise('divide', linear, maximum(diagonal, TINY)));
-  const { gram, weights, bounded } = main;
+  if (!shared) return clipToBounds(variable, entrywise('divide', linear, maximum(diagonal, TINY)));
+  const { gram, weights, isMajorized } = shared;
   // Dividing row i's problem by weightsᵢ leaves its minimum, and gives all rows the same G.
-  const floor = weights && maximum(weights, add(multiply(NEGLIGIBLE, largest(weights)), TINY));
+  const safeWeights = weights && maximum(weights, add(multiply(NEGLIGIBLE, largest(weights)), TINY));
   const perRow = (node: Node): Node =>
-    floor && !isZero(node) ? entrywise('divide', node, floored(weights, floor)) : node;
-  const target = bounded ? add(perRow(orient(linear)), matmul(orient(variable), gram)) : perRow(orient(linear));
+    safeWeights && !isZero(node) ? entrywise('divide', node, floored(weights, safeWeights)) : node;
+  // For a coupling term A W G, the weights D = diag(Σⱼ |Aᵢⱼ|) majorize A, which gives b = W G + D⁻¹ (C − A W G).
+  const target = isMajorized ? add(perRow(orient(linear)), matmul(orient(variable), gram)) : perRow(orient(linear));
   const [lower, upper] = entryBounds(variable.constraints);
   const args = [orient(variable), gram, addAll([target], orient(variable).dims), perRow(orient(diagonal)), threshold];
   return orient(make({ kind: 'sweep', lower, upper, sweeps: block.innerIterations }, args[0].dims, args));
 }
 
-const floored = abbreviation('floored', ([, floor]) => floor);
+/** It prints as floored(weights), and its value is the second argument. */
+const floored = abbreviation('floored', ([, safeWeights]) => safeWeights);
 
 /** Hierarchical alternating least squares (Cichocki and Phan, 2009): coordinate descent on the block's Gram form. */
 export const hals: Solver = (block) => {
   const { variable } = block;
-  const unknown = variable.constraints.find((constraint) => couplesCells(constraint) || constraint.traits.fixes);
+  const unsupportedConstraint = variable.constraints.find(
+    (constraint) => couplesCells(constraint) || constraint.traits.fixes,
+  );
   // A plain L1 norm of a signed variable is a threshold in the sweep.
   const isPlainL1 = ({ argument, scope, weights }: NonsmoothTerm): boolean =>
     scope === 'cell' && (argument === variable || argument === transpose(variable)) && isScalar(compact(weights));
@@ -150,32 +160,33 @@ export const hals: Solver = (block) => {
     return left({ rule: 'it would reweight a norm that has a proximal map' });
   if (block.automatic && !block.inexact && hasRootOfEntries(totalOf(block.terms), variable))
     return left({ rule: 'an entry that a sweep sets to zero could never return' });
-  const weight = add(
+  const l1Weight = add(
     constant(0),
     ...parts.flatMap(({ nonsmooth }) => nonsmooth.map(({ weights }) => compact(weights))),
   );
   const quadratic = asQuadratic(
-    isZero(weight) ? block.terms : parts.map(({ name, rest }) => ({ name, node: rest })),
+    isZero(l1Weight) ? block.terms : parts.map(({ name, rest }) => ({ name, node: rest })),
     variable,
   );
   if (isLeft(quadratic)) return quadratic;
-  if (unknown) return left({ rule: `a coordinate sweep keeps bounds, but not the constraint ${unknown}` });
-  const form = cancelled(quadratic.right, variable);
+  if (unsupportedConstraint)
+    return left({ rule: `a coordinate sweep keeps bounds, but not the constraint ${unsupportedConstraint}` });
+  const form = normalized(quadratic.right, variable);
   if (form.hessian.length === 0)
     return left({ term: block.terms[0].name, rule: `it is linear in ${variable.name}, so it has no Gram form` });
-  const main = chooseMainPart(block, form);
-  const isLeftOut = (term: HessianTerm): boolean => !term.twoSided && !term.cellwise;
-  if (block.automatic && (!main || main.bounded || form.hessian.some(isLeftOut)))
+  const shared = chooseGramPart(block, form);
+  const isUnstructured = (term: HessianTerm): boolean => !term.twoSided && !term.cellwise;
+  if (block.automatic && (!shared || shared.isMajorized || form.hessian.some(isUnstructured)))
     return left({ rule: 'the block has no Gram matrix that all its rows share' });
-  if (!isZero(weight) && (!main || main.weights)) {
+  if (!isZero(l1Weight) && (!shared || shared.weights)) {
     return left({
       term: parts.find(({ nonsmooth }) => nonsmooth.length > 0)?.name,
-      rule: `a sweep takes it only beside a Gram matrix that all rows of ${variable.name} share`,
+      rule: `a sweep takes it only beside a Gram matrix that all rows of ${variable.name} share, without row weights`,
     });
   }
-  const update = rule(variable, sweepUpdate(block, form, main, dividedBy(form.divisor, weight)));
+  const update = rule(variable, sweepUpdate(block, form, shared, dividedBy(form.divisor, l1Weight)));
   const isExact = form.hessian.every(
-    (term) => term.cellwise?.nonnegative || (main?.hessian.includes(term) && !main.bounded),
+    (term) => term.cellwise?.nonnegative || (shared?.hessian.includes(term) && !shared.isMajorized),
   );
   const reason = withSurrogate(
     isExact
@@ -184,7 +195,7 @@ export const hals: Solver = (block) => {
     form,
   );
   return right({
-    body: repeated([update], main ? 1 : block.innerIterations),
+    body: repeated([update], shared ? 1 : block.innerIterations),
     variable,
     solver: 'hals',
     guarantee: 'monotone',
