@@ -2,7 +2,12 @@
 import { showNumber } from './data.js';
 import { byId, element, fill, say } from './dom.js';
 
-const endings = { converged: 'Converged after', maxIterations: 'Reached the limit of', aborted: 'Stopped after' };
+const endings = {
+  converged: 'Converged after',
+  stalled: 'Stalled after',
+  maxIterations: 'Reached the limit of',
+  aborted: 'Stopped after',
+};
 
 /** `scores` compare clusters of the codes with the data's classes, where it has any. */
 export function showEnd({ history, stopReason, objective, violations = {}, warnings = [], scores = {} }, seconds) {
