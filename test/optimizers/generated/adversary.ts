@@ -1,110 +1,118 @@
-import { map, rootMeanSquare, total } from './arrays.js';
+import { neighbourhoodOf } from './neighbourhood.js';
 import { randomSource } from './random.js';
+import { flatten } from './tape.js';
 
-/** A slow local optimizer that knows a problem only by its plain objective, projections and feasibility. */
+/** A local optimizer that knows a problem only by its plain twin. */
 const BLURS = [3e-2, 3e-3, 3e-4];
-const STEPS = 120;
+const STEPS = 150;
+/** A descent ends when this many steps have gained less than `NEGLIGIBLE` of the objective. */
+const WINDOW = 20;
+const NEGLIGIBLE = 1e-6;
+/** How many entries of a variable a coordinate search tries, and how many directions a pattern search. */
+const COORDINATES = 40;
+const PATTERNS = 40;
 
-function createSearch(plain, start) {
-  const names = Object.keys(start);
-  const each = (make) => Object.fromEntries(names.map((name) => [name, make(name)]));
-  const project = (point) => each((name) => plain.factors[name].project(point[name]));
-  const scales = each((name) =>
-    Math.max(rootMeanSquare(start[name]), 0.05 * rootMeanSquare(plain.factors[name].planted)),
-  );
-  const best = { point: project(start), value: Infinity };
-  const offer = (point) => {
-    const value = plain.objective(point);
-    if (!(value < best.value && Math.max(plain.violation(point), plain.gap(point)) < 1e-9)) return false;
-    Object.assign(best, { point, value });
-    return true;
-  };
-  offer(best.point);
-  return { plain, names, each, project, scales, best, offer };
+/** A length for each entry: its variable's size or, if `isRelative` and the projection allows, its own. */
+function unitsOf({ best }, moved, isRelative) {
+  const units = new Float64Array(best.vector.length);
+  for (const { from, to, scale, isEntrywise } of moved)
+    for (let i = from; i < to; i++)
+      units[i] = isRelative && isEntrywise ? Math.abs(best.vector[i]) + 1e-4 * scale : scale;
+  return units;
 }
 
-/** Forward differences, which stay in the domain of a divergence. */
-function gradientAt({ plain, each, scales }, point, blur) {
-  const base = plain.objective(point, blur);
-  return each((name) => {
-    const { oblique, project } = plain.factors[name];
-    const [V, step] = [point[name], 1e-7 * scales[name]];
-    return map(V, (value, i, j) => {
-      V[i][j] = value + step;
-      const moved = plain.objective(oblique ? { ...point, [name]: project(V) } : point, blur);
-      V[i][j] = value;
-      return Number.isFinite(moved - base) ? (moved - base) / step : 0;
-    });
-  });
+function gradientAt({ plain, blocks }, vector, blur) {
+  const gradient = plain.gradient(blur);
+  for (let i = 0; i < gradient.length; i++) if (!Number.isFinite(gradient[i])) gradient[i] = 0;
+  for (const { throughProjection, read, from } of blocks)
+    if (throughProjection) flatten(throughProjection(read(vector), read(gradient)), gradient, from);
+  return gradient;
 }
 
 /** Projected gradient on the blurred objective, with backtracking, Nesterov's momentum and restarts. */
-function descend(search, start, blur) {
-  const { plain, names, each, project, scales, offer } = search;
-  let [point, previous, value, age, step] = [start, start, plain.objective(start, blur), 0, 1e-2];
-  for (let iteration = 0; iteration < STEPS; iteration++) {
-    const momentum = age / (age + 3);
-    const ahead = project(each((name) => map(point[name], (v, i, j) => v + momentum * (v - previous[name][i][j]))));
-    const valueAhead = plain.objective(ahead, blur);
+function descend(search, start, blur, { moved = search.blocks, isRelative = false, steps = STEPS } = {}) {
+  const { plain, size, settle, offer, isInside } = search;
+  const units = unitsOf(search, moved, isRelative);
+  let [point, previous, value, age, step] = [start, start, plain.value(start, blur), 0, 0.1 / size];
+  let earlier = value;
+  for (let iteration = 1; iteration <= steps && isInside(point); iteration++) {
+    const ahead = point.slice();
+    for (let i = 0; i < ahead.length; i++) ahead[i] += (age / (age + 3)) * (point[i] - previous[i]);
+    if (age > 0) settle(ahead, point, moved);
+    const valueAhead = plain.value(ahead, blur);
     const gradient = gradientAt(search, ahead, blur);
-    let [next, nextValue] = [ahead, Infinity];
-    step *= 1.5;
-    for (let halving = 0; halving < 40 && Number.isFinite(valueAhead); halving++, step /= 2) {
-      next = project(
-        each((name) => map(ahead[name], (v, i, j) => v - step * scales[name] ** 2 * gradient[name][i][j])),
-      );
-      nextValue = plain.objective(next, blur);
-      const moved = (name) => total(next[name], (v, i, j) => ((v - ahead[name][i][j]) / scales[name]) ** 2);
-      if (nextValue <= valueAhead - names.reduce((sum, name) => sum + moved(name), 0) / (4 * step)) break;
+    const next = ahead.slice();
+    let nextValue = Infinity;
+    step *= 1.25;
+    for (let halving = 0; halving < 60 && Number.isFinite(valueAhead); halving++, step /= 2) {
+      for (let i = 0; i < next.length; i++) next[i] = ahead[i] - step * units[i] * units[i] * gradient[i];
+      nextValue = plain.value(settle(next, ahead, moved), blur);
+      let distance = 0;
+      for (let i = 0; i < next.length; i++) if (units[i] > 0) distance += ((next[i] - ahead[i]) / units[i]) ** 2;
+      if (nextValue <= valueAhead - distance / (4 * step) || distance < 1e-24) break;
     }
     if (nextValue < value) {
       [previous, point, value, age] = [point, next, nextValue, age + 1];
-      offer(point);
+      if (iteration < 4 || iteration % 4 === 0) offer(point);
     } else if (age === 0) break;
-    else [age, step] = [0, Math.max(step, 1e-8)];
+    else [age, step] = [0, Math.max(step, 1e-8 / size)];
+    if (iteration % WINDOW > 0) continue;
+    if (earlier - value < NEGLIGIBLE * size) break;
+    earlier = value;
   }
+  offer(point);
   return point;
 }
 
-function searchCoordinates({ plain, names, scales, best, offer }, radius) {
-  for (const name of names) {
-    for (const [i, row] of best.point[name].entries()) {
-      for (const j of row.keys()) {
-        for (const shift of [radius * scales[name], -radius * scales[name]]) {
-          const moved = () => map(best.point[name], (value, r, c) => (r === i && c === j ? value + shift : value));
-          let repeats = 0;
-          while (repeats < 8 && offer({ ...best.point, [name]: plain.factors[name].project(moved()) })) repeats++;
-        }
+function searchCoordinates({ blocks, best, settle, offer }, radius, random) {
+  for (const block of blocks) {
+    const { from, to, scale } = block;
+    for (let at = from; at < to; at++) {
+      if (random.uniform() * (to - from) > COORDINATES) continue;
+      for (const shift of [radius * scale, -radius * scale]) {
+        const moved = () => settle(best.vector.with(at, best.vector[at] + shift), best.vector, [block]);
+        let repeats = 0;
+        while (repeats < 8 && offer(moved())) repeats++;
       }
     }
   }
 }
 
 /** Random directions, each followed for as long as it pays. Half are relative, and so keep the zeros. */
-function searchPatterns({ each, project, scales, best, offer }, radius, random) {
-  for (let trial = 0; trial < 60; trial++) {
+function searchPatterns({ blocks, best, settle, offer }, radius, random) {
+  const direction = new Float64Array(best.vector.length);
+  const moved = (length) => {
+    const vector = best.vector.slice();
+    for (let i = 0; i < vector.length; i++) vector[i] += length * direction[i];
+    return settle(vector, best.vector);
+  };
+  for (let trial = 0; trial < PATTERNS; trial++) {
     const density = random.pick([0.05, 0.2, 1]);
-    const size = (name, value) => (trial % 2 ? value : scales[name]);
-    const direction = each((name) =>
-      map(best.point[name], (value) => (random.uniform() < density ? random.normal() * size(name, value) : 0)),
-    );
-    const moved = (length) => each((name) => map(best.point[name], (v, i, j) => v + length * direction[name][i][j]));
-    for (let length of [radius, -radius]) while (Math.abs(length) < 1 && offer(project(moved(length)))) length *= 2;
+    for (const { from, to, scale } of blocks)
+      for (let i = from; i < to; i++)
+        direction[i] = random.uniform() < density ? random.uniform(-2, 2) * (trial % 2 ? best.vector[i] : scale) : 0;
+    for (let length of [radius, -radius]) while (Math.abs(length) < 1 && offer(moved(length))) length *= 2;
   }
 }
 
-/** The share of the objective, above its floor, that can be gained from `start` at a feasible point. */
+/** The share of the objective, above its floor, that can be gained near `start`, beyond what float32 resolves. */
 export function gainFrom(plain, start) {
-  const search = createSearch(plain, start);
+  const search = neighbourhoodOf(plain, start);
+  const { blocks, best } = search;
+  const stated = plain.objective(start);
+  const resolution = plain.resolution(start);
+  if (!search.isValid) return Number.NaN;
+  if (stated - plain.floor <= resolution) return 0;
   const random = randomSource(0);
-  let point = search.best.point;
+  let point = best.vector;
   for (const blur of BLURS) point = descend(search, point, blur);
+  // Uneven data and heavy weights make one step length too short for most entries.
+  descend(search, best.vector, BLURS[1], { isRelative: true, steps: STEPS / 2 });
+  for (const block of blocks) descend(search, best.vector, BLURS[2], { moved: [block], steps: WINDOW });
   for (const radius of [0.1, 0.03, 0.01, 1e-3, 1e-4]) {
-    searchCoordinates(search, radius);
+    searchCoordinates(search, radius, random);
     searchPatterns(search, radius, random);
   }
-  descend(search, search.best.point, BLURS.at(-1));
-  if (search.best.value === Infinity) return Number.NaN;
-  const stated = plain.objective(start);
-  return (stated - search.best.value) / (stated - plain.floor);
+  descend(search, best.vector, BLURS[2]);
+  return Math.max(0, stated - best.value - resolution) / (stated - plain.floor);
 }

@@ -5,6 +5,7 @@ import { add, build, dot, largest, linesOf, map, mapSingularValues, product, tra
  * A set is written for a tall matrix with three columns; `context.axis` and `context.orient` turn it for a wide variable.
  * `make` gives Partwise's `constraints` or `equality`, and `project` and `violation` on arrays.
  * Traits: `nonnegative`, `bounded`, `cone`, `unitColumns` (no column can vanish), `disjoint` (V Vᵀ must hold zeros).
+ * A set that limits the support has `locked`, which marks the zeros that only a jump to another support could fill.
  */
 const clip = (value, low, high) => Math.min(Math.max(value, low), high);
 const alongLines = (axis, change) => (V) => linesOf(linesOf(V, axis).map(change), axis);
@@ -20,7 +21,7 @@ function toSimplex(line, cap = 1) {
   for (let round = 0; round < 55; round++) {
     const middle = (low + high) / 2;
     let sum = 0;
-    for (const value of line) sum += clip(value - middle, 0, cap);
+    for (let j = 0; j < line.length; j++) if (line[j] > middle) sum += Math.min(line[j] - middle, cap);
     if (sum > 1) low = middle;
     else high = middle;
   }
@@ -32,9 +33,13 @@ function keepLargest(line, count, size, filler = 0) {
   return line.map((value, j) => (kept.includes(j) ? value : filler));
 }
 
+const zerosOfFullLines = (count, axis) =>
+  alongLines(axis, (line) => line.map((value) => value === 0 && line.filter((own) => own !== 0).length >= count));
+
 const between = (name, constraint, low, high, traits) => ({
   name,
   nonnegative: low >= 0,
+  bounds: [low, high],
   ...traits,
   make: () => ({
     constraints: constraint ? [constraint] : [],
@@ -45,9 +50,10 @@ const between = (name, constraint, low, high, traits) => ({
 
 export const free = between('free', undefined, -Infinity, Infinity, { cone: true });
 export const nonnegative = between('nonnegative', partwise.nonnegative(), 0, Infinity, { cone: true });
-const box = (low, high) => between(`box(${low}, ${high})`, partwise.box(low, high), low, high, { bounded: true });
+export const box = (low, high) =>
+  between(`box(${low}, ${high})`, partwise.box(low, high), low, high, { bounded: true });
 
-const simplex = (axis) => ({
+export const simplex = (axis) => ({
   name: `simplex ${axis}`,
   nonnegative: true,
   bounded: true,
@@ -59,7 +65,7 @@ const simplex = (axis) => ({
   }),
 });
 
-const unitNorm = (axis) => ({
+export const unitNorm = (axis) => ({
   name: `unitNorm ${axis}`,
   bounded: true,
   unitColumns: axis === 'columns',
@@ -81,6 +87,7 @@ const atMostNonzero = (count, axis) => ({
   name: `atMostNonzero(${count}) ${axis}`,
   cone: true,
   disjoint: axis === 'columns',
+  locked: zerosOfFullLines(count, axis),
   make: (context) => ({
     constraints: [partwise.atMostNonzero(count, context.axis(axis))],
     project: alongLines(axis, (line) => keepLargest(line, count, Math.abs)),
@@ -108,6 +115,7 @@ const both = (first, second, { project, ...traits } = {}) => ({
   name: `${first.name} & ${second.name}`,
   nonnegative: first.nonnegative || second.nonnegative,
   cone: first.cone && second.cone,
+  bounds: undefined,
   ...traits,
   make: (context) => {
     const [a, b] = [first.make(context), second.make(context)];
@@ -142,13 +150,17 @@ const unitImages = byEquality('unit columns of C V', { bounded: true, unitColumn
   const { random, size, dims, declare } = context;
   const cells = build(size[0] + 1, size[0], (i, j) => random.uniform(0, 0.3) + (i === j ? 1 : 0));
   const C = declare('C', ['c', dims[0]], cells);
+  const gram = product(transpose(cells), cells);
   const squares = (column) => add(cells.map((row) => dot(row, column) ** 2));
   return {
     equality: (V) => partwise.equal(partwise.columnSums(C.matmul(V).pow(2)), 1),
     project: alongLines('columns', (column) => toUnit(column, Math.sqrt(squares(column)))),
     gap: worstLine('columns', (column) => squares(column) - 1),
-    // Rescaling reaches the set, but not at its nearest point.
-    oblique: true,
+    // Rescaling reaches the set, but not at its nearest point. Through it, the gradient is g − ⟨g, v⟩ CᵀC v.
+    throughProjection: (V, G) => {
+      const [normals, along] = [product(gram, V), product(transpose(G), V)];
+      return map(G, (value, i, j) => value - along[j][j] * normals[i][j]);
+    },
   };
 });
 
@@ -170,6 +182,7 @@ export const mainSets = [
   fixedEntries,
   both(nonnegative, orthonormal, {
     disjoint: true,
+    locked: zerosOfFullLines(1, 'rows'),
     project: (V) => alongLines('columns', (line) => toUnit(line))(largestInRows(V)),
   }),
   nonnegative,

@@ -8,6 +8,8 @@ function select(wanted) {
   return wanted.split(',').map(Number);
 }
 
+/** `FAMILY` is `whole`, `first` or the name of one kind. */
+export const selectedFamily = process.env.FAMILY ?? 'whole';
 export const selectedNumbers = select(process.env.GENERATED);
 export const pointOf = (fit) =>
   Object.fromEntries(Object.entries(fit.factors).map(([name, factor]) => [name, factor.to2DArray()]));

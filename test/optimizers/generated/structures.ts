@@ -1,20 +1,27 @@
-import { map, product, transpose } from './arrays.js';
+import * as partwise from '../../../index.js';
+import { build, product } from './arrays.js';
+import { exp, kl, plus } from './functions.js';
+import { constant, matmul, transposed } from './tape.js';
 
 /**
  * `factors` lists each variable's dimensions, and `mains` those that may carry the regularizer. Each of `targets` is a
- * data matrix, with its model in Partwise and on arrays. `partner` names, for a variable V, the one U that it is
- * multiplied with, where the model alone bounds V once U is well conditioned.
+ * data matrix, with its model in Partwise and on the tape. `partner` names, for a variable V, the one U that it is
+ * multiplied with, where the model alone bounds V once U is well conditioned. A model that reads its data has
+ * `exact` to make them, and one with a `design` also gets that matrix.
  */
 const WH = {
   name: 'X',
   dims: ['n', 'm'],
   expression: ({ W, H }) => W.matmul(H),
-  value: ({ W, H }) => product(W, H),
+  twin: ({ W, H }) => matmul(W, H),
 };
 const two = { W: ['n', 'k'], H: ['k', 'm'] };
+const mixture = (rows, columns, random) => build(rows, columns, () => random.uniform(0.1, 1));
+
+export const twoFactors = { name: 'W H', factors: two, mains: ['W', 'H'], partner: { W: 'H', H: 'W' }, targets: [WH] };
 
 export const structures = [
-  { name: 'W H', factors: two, mains: ['W', 'H'], partner: { W: 'H', H: 'W' }, targets: [WH] },
+  twoFactors,
   {
     name: 'W S H',
     factors: { W: ['n', 'k'], S: ['k', 'l'], H: ['l', 'm'] },
@@ -23,7 +30,7 @@ export const structures = [
       {
         ...WH,
         expression: ({ W, S, H }) => W.matmul(S).matmul(H),
-        value: ({ W, S, H }) => product(product(W, S), H),
+        twin: ({ W, S, H }) => matmul(matmul(W, S), H),
       },
     ],
   },
@@ -38,7 +45,7 @@ export const structures = [
         dims: ['n', 'n'],
         symmetric: true,
         expression: ({ W }) => W.matmul(W.T),
-        value: ({ W }) => product(W, transpose(W)),
+        twin: ({ W }) => matmul(W, transposed(W)),
       },
     ],
   },
@@ -50,9 +57,9 @@ export const structures = [
     targets: [
       {
         ...WH,
-        readsData: true,
+        exact: ({ W }, { random, sizes }) => product(W, mixture(sizes.k, sizes.m, random)),
         expression: ({ W }, X) => W.matmul(W.T).matmul(X),
-        value: ({ W }, X) => product(W, product(transpose(W), X)),
+        twin: ({ W }, X) => matmul(W, matmul(transposed(W), X)),
       },
     ],
   },
@@ -63,7 +70,7 @@ export const structures = [
     partner: { H: 'W', G: 'W' },
     targets: [
       WH,
-      { name: 'Z', dims: ['n', 'p'], expression: ({ W, G }) => W.matmul(G), value: ({ W, G }) => product(W, G) },
+      { name: 'Z', dims: ['n', 'p'], expression: ({ W, G }) => W.matmul(G), twin: ({ W, G }) => matmul(W, G) },
     ],
   },
   {
@@ -76,8 +83,60 @@ export const structures = [
       {
         ...WH,
         expression: ({ W, H, E }) => W.matmul(H).plus(E),
-        value: ({ W, H, E }) => map(product(W, H), (value, i, j) => value + E[i][j]),
+        twin: ({ W, H, E }) => plus(matmul(W, H), E),
       },
     ],
   },
 ];
+
+export const denoising = {
+  name: 'W',
+  factors: { W: ['n', 'm'] },
+  mains: ['W'],
+  isInjective: true,
+  targets: [{ ...WH, expression: ({ W }) => W, twin: ({ W }) => W }],
+};
+
+export const exponential = {
+  name: 'exp(W H)',
+  factors: two,
+  mains: ['W', 'H'],
+  isPositive: true,
+  targets: [{ ...WH, expression: ({ W, H }) => partwise.exp(W.matmul(H)), twin: ({ W, H }) => exp(matmul(W, H)) }],
+};
+
+/** The rows of D have sizes from 1 to 1000. */
+export const regression = {
+  name: 'D H',
+  factors: { H: ['k', 'm'] },
+  mains: ['H'],
+  design: ({ random, sizes, declare }) => {
+    const cells = build(sizes.n, sizes.k, (i) => random.normal() * 1000 ** (i / (sizes.n - 1)));
+    return { symbol: declare('D', ['n', 'k'], cells), node: constant(cells) };
+  },
+  targets: [{ ...WH, expression: ({ D, H }) => D.matmul(H), twin: ({ D, H }) => matmul(D, H) }],
+};
+
+export const selfExpressive = {
+  name: 'X C',
+  factors: { C: ['m', 'm'] },
+  mains: ['C'],
+  targets: [
+    {
+      ...WH,
+      exact: (_, { random, sizes: { n, k, m } }) => product(mixture(n, k, random), mixture(k, m, random)),
+      expression: ({ C }, X) => X.matmul(C),
+      twin: ({ C }, X) => matmul(X, C),
+    },
+  ],
+};
+
+export const deep = {
+  name: 'W H + kl(W, V G)',
+  factors: { ...two, V: ['n', 'q'], G: ['q', 'k'] },
+  targets: [WH],
+  coupling: {
+    expression: ({ W, V, G }) => partwise.kl(W, V.matmul(G)),
+    twin: ({ W, V, G }) => kl(W, matmul(V, G)),
+  },
+};
