@@ -1,10 +1,22 @@
 import { isNonsmooth } from '../../core/compiler/derive/nonsmooth.js';
 import { depends, type Variable } from '../../core/compiler/language/node.js';
+import type { Term } from '../../core/compiler/language/problem.js';
+import { DenseMatrix } from '../../core/numeric/matrix/dense.js';
 import type { Machine } from '../../core/runtime/machine.js';
 import type { Algorithm } from '../compile/algorithm.js';
 import { STATIONARITY, stationarityOf } from '../compile/certificate.js';
 import { THRESHOLD } from '../compile/stopping.js';
 import { isSingularAtBoundary } from '../solvers/boundary.js';
+
+/** The term that changes most when the variable's entries are disturbed by about a hundredth. */
+function stiffest(terms: readonly (Term & { value: number })[], machine: Machine, variable: Variable): Term {
+  const present = machine.matrix(variable);
+  const disturbed = present.data.map((value, entry) => value * (1 + 0.01 * Math.sin(entry)));
+  machine.set(variable, new DenseMatrix(present.rows, present.columns, disturbed));
+  const changes = terms.map(({ node, value }) => Math.abs(machine.number(node) - value));
+  machine.set(variable, present);
+  return terms[Math.max(0, changes.indexOf(Math.max(...changes)))];
+}
 
 /** The term that most likely holds a block back, why, and what to do about it. */
 function diagnose(algorithm: Algorithm, machine: Machine, variable: Variable): { cause: string; remedy: string } {
@@ -29,10 +41,9 @@ function diagnose(algorithm: Algorithm, machine: Machine, variable: Variable): {
       cause: `The term ${singular.name} has unbounded curvature near zero`,
       remedy: 'Add a small offset inside it, or try a start without zeros',
     };
-  const largest = own.reduce((a, b) => (Math.abs(b.value) > Math.abs(a.value) ? b : a));
   return {
-    cause: `The steps on the term ${largest.name} are too short`,
-    remedy: 'Bring the weights closer together, or try another start',
+    cause: `The curvature of the term ${stiffest(own, machine, variable).name} keeps the steps too short`,
+    remedy: 'Lower its weight, state it as a constraint, or try another start',
   };
 }
 

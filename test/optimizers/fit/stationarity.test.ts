@@ -120,7 +120,7 @@ describe('a fit that stops short of a stationary point', () => {
 
   test('resumes from a checkpoint within its recovery, to the last bit', async () => {
     const folder = mkdtempSync(join(tmpdir(), 'partwise-recovery-'));
-    const plan = p.compile(p.minimize(...heavy(1e10)));
+    const plan = p.compile(p.minimize(...heavy(1e20)));
     const whole = await plan.fit(onRing);
     const switched = Number(/stalled short of a stationary point after iteration (\d+)/.exec(warningsOf(whole))[1]);
     for (const cut of [switched, switched + 3]) {
