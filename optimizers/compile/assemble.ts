@@ -5,8 +5,9 @@ import { totalOf } from '../solvers/step.js';
 import { type Algorithm, OBJECTIVE, stepsOf } from './algorithm.js';
 import { bestIterate } from './best-iterate.js';
 import { certificate } from './certificate.js';
+import { divergenceCheck, startCheck } from './run-away.js';
 import { type Accelerated, closingOf, isAutomatic } from './stages.js';
-import { divergenceCheck, startCheck, stoppingTest } from './stopping.js';
+import { stoppingTest } from './stopping.js';
 import { blockSweep } from './sweep.js';
 
 function notesOn({ groups, safeguard }: Accelerated): string[] {
@@ -35,6 +36,7 @@ export function assemble(stage: Accelerated): Algorithm {
   const [evaluate, record] = [measure(OBJECTIVE, objective), { kind: 'record', value: reported } as const];
   const sweep = blockSweep(stage);
   const best = bestIterate(stage, stepsOf({ actions }), reported);
+  const recovers = isAutomatic(stage) && best !== undefined;
   const certify = certificate(stage, actions);
   const idle = problem.variables.filter((variable) => !splitting.terms.some(({ node }) => depends(node, variable)));
   return {
@@ -56,11 +58,11 @@ export function assemble(stage: Accelerated): Algorithm {
       divergenceCheck(problem.variables),
       record,
     ),
-    stoppingTest: stoppingTest(objective, actions, certify),
+    stoppingTest: stoppingTest(objective, actions, certify, recovers),
     certificate: [certify],
     fallback: sequence(best?.fallback),
     actions,
-    recovers: isAutomatic(stage) && best !== undefined,
+    recovers,
     notes: notesOn(stage),
     warnings: idle.map(
       ({ name }) => `No term depends on the variable ${name}, so it keeps its start. Check the weights of its terms.`,

@@ -89,6 +89,7 @@ function stepFor(stage: Split, variable: Variable): Either<PartwiseError, Choice
     orthogonal: stage.orthogonal.includes(variable),
     preconditioned: stage.preconditioned,
     splitNorms: stage.splitNorms,
+    penaltyFactor: stage.penaltyFactor,
     exponent,
     innerIterations,
     penalty,

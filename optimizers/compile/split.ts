@@ -54,7 +54,10 @@ export const splitCouplings: Reduction<Mixed, Split> = (stage) => {
     equalities.filter((equality) => !multiplicative.some((variable) => saysOrthonormal(equality, variable))),
     (argument) => splitsNorm(stage, argument),
     namer(stage.problem),
-    (coupled) => coupled.map((variable) => optionsOf(stage, variable).penalty).find((penalty) => penalty),
+    (coupled) => ({
+      schedule: coupled.map((variable) => optionsOf(stage, variable).penalty).find((penalty) => penalty),
+      factor: stage.penaltyFactor,
+    }),
   );
   const orthogonal = multiplicative.filter((variable) =>
     equalities.some((equality) => saysOrthonormal(equality, variable)),

@@ -18,6 +18,8 @@ export interface Remedies {
   readonly preconditioned?: boolean;
   /** Norms are split off for ADMM, and not reweighted. */
   readonly splitNorms?: boolean;
+  /** ADMM's penalties start this many times as large, and on a nonconvex problem they stay there for as long as that helps. */
+  readonly penaltyFactor?: number;
 }
 
 export interface Stated extends Remedies {

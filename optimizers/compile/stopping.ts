@@ -1,57 +1,18 @@
-import { largestOf, minus, over, plus, root, squaredNorm, times } from '../../core/compiler/algorithm/arithmetic.js';
-import {
-  allOf,
-  anyOf,
-  holds,
-  IS_FLOAT64,
-  isFiniteValue,
-  isSet,
-  not,
-} from '../../core/compiler/algorithm/conditions.js';
+import { largestOf, minus, over, plus, root, times } from '../../core/compiler/algorithm/arithmetic.js';
+import { allOf, anyOf, holds, IS_FLOAT64, isSet, not } from '../../core/compiler/algorithm/conditions.js';
 import { assign, type Code, recall, type Statement, stop, when } from '../../core/compiler/algorithm/statements.js';
 import { abs, EPSILON, state } from '../../core/compiler/language/algebra/index.js';
-import type { Node, Variable } from '../../core/compiler/language/node.js';
-import type { Term } from '../../core/compiler/language/problem.js';
-import { type Action, scalarSlots, totalOf } from '../solvers/step.js';
+import type { Node } from '../../core/compiler/language/node.js';
+import { type Action, scalarSlots } from '../solvers/step.js';
 import { OBJECTIVE, stepsOf, TOLERANCE } from './algorithm.js';
+import { LEAST_OBJECTIVE } from './best-iterate.js';
 import { STATIONARITY } from './certificate.js';
 import type { Choice } from './solvers.js';
 
 /** Progress is judged over this many iterations, since single ones can be short by chance. */
 export const WINDOW = 10;
 
-/** An objective has run off when it lies this many times further from zero than its terms were large at first. */
-const RUNAWAY = 1e12;
-
-/** How large the terms were at the start, or the objective after the first iteration if that is larger. */
-export const INITIAL_SIZE = state('size', 'fit');
-
 const [length, latest, highest, lowest] = scalarSlots('stopping test', 'length', 'latest', 'highest', 'lowest');
-
-const initialNorm = state('initial norm', 'fit');
-
-const normOf = (variables: readonly Variable[]): Node => plus(...variables.map(squaredNorm));
-
-export function startCheck(terms: readonly Term[], variables: readonly Variable[]): Code {
-  const size = totalOf(terms).nonnegative ? OBJECTIVE.value : plus(...terms.map(({ node }) => abs(node)));
-  return [
-    assign(INITIAL_SIZE, size),
-    assign(initialNorm, normOf(variables)),
-    when(not(allOf(isFiniteValue(OBJECTIVE.value), isFiniteValue(INITIAL_SIZE))), stop('diverged')),
-  ];
-}
-
-export const divergenceCheck = (variables: readonly Variable[]): Code => [
-  when(not(isFiniteValue(OBJECTIVE.value)), stop('diverged')),
-  recall(length, 'length', 0),
-  when(holds(length, '==', 1), assign(INITIAL_SIZE, largestOf(INITIAL_SIZE, abs(OBJECTIVE.value)))),
-  when(holds(OBJECTIVE.value, '<', times(-RUNAWAY, INITIAL_SIZE)), stop('diverged')),
-  // From an exact fit, rounding alone can raise the objective that far. A run-away takes the variables with it.
-  when(
-    holds(OBJECTIVE.value, '>', times(RUNAWAY, INITIAL_SIZE)),
-    when(holds(normOf(variables), '>', times(Math.sqrt(RUNAWAY), initialNorm)), stop('diverged')),
-  ),
-];
 
 /** The history must be this long before the certificate is computed again. */
 export const NEXT_TEST = state('next test', 'fit');
@@ -91,37 +52,66 @@ function verdict(certify: Statement): Code {
   ];
 }
 
-/** Calls for a verdict when ADMM's residuals are small, and the objective has changed by less than `TOLERANCE` of itself per iteration. */
-export function stoppingTest(objective: Node, actions: readonly (Choice | Action)[], certify: Statement): Statement[] {
+/** ADMM has stagnated after this many iterations in which neither its residual has halved nor its best objective has fallen. */
+const PATIENCE = 250;
+
+/** Nonconvex ADMM can oscillate, or come to rest far from its constraints, and neither shows as a flat and feasible end. */
+function onStagnation(residual: Node, response: Code): Code {
+  const [leastResidual, leastObjective, progressedAt] = scalarSlots('stagnation', 'residual', 'objective', 'iteration');
+  const hasProgressed = anyOf(
+    holds(progressedAt, '==', 0),
+    holds(residual, '<', times(0.5, leastResidual)),
+    holds(plus(LEAST_OBJECTIVE, times(THRESHOLD, THRESHOLD, abs(LEAST_OBJECTIVE))), '<', leastObjective),
+  );
+  return [
+    recall(length, 'length', 0),
+    when(hasProgressed, [
+      assign(leastResidual, residual),
+      assign(leastObjective, LEAST_OBJECTIVE),
+      assign(progressedAt, length),
+    ]),
+    when(holds(minus(length, progressedAt), '>', PATIENCE), response),
+  ];
+}
+
+/**
+ * Calls for a verdict when ADMM's residuals are small, and the objective has changed by less than `TOLERANCE` of itself per
+ * iteration. A fit that `recovers` also calls for one when ADMM stagnates, since other steps may do better.
+ */
+export function stoppingTest(
+  objective: Node,
+  actions: readonly (Choice | Action)[],
+  certify: Statement,
+  recovers: boolean,
+): Statement[] {
   // Where every step descends, a rise can only be rounding.
   const descends = stepsOf({ actions }).every(({ guarantee }) => guarantee !== 'none');
   const residuals = actions.flatMap((action) => action.residuals ?? []);
-  const isFeasible =
-    residuals.length > 0 && holds(largestOf(...residuals), '<=', largestOf(times(10, TOLERANCE), times(500, EPSILON)));
-  const isFlat = state('flat', 'stopping test');
-  const flat = assign(isFlat, 1);
+  const residual = residuals.length > 0 && largestOf(...residuals);
+  const isFeasible = residual && holds(residual, '<=', largestOf(times(10, TOLERANCE), times(500, EPSILON)));
+  const hasEnded = state('has ended', 'stopping test');
+  const end = assign(hasEnded, 1);
   // On the way to an exact fit the relative progress never becomes small.
-  const isExactFit = [
-    recall(highest, 'first', 1),
-    when(holds(latest, '<=', times(TOLERANCE, TOLERANCE, highest)), flat),
-  ];
-  const isFixedPoint = [
+  const exactFit = [recall(highest, 'first', 1), when(holds(latest, '<=', times(TOLERANCE, TOLERANCE, highest)), end)];
+  const fixedPoint = [
     recall(highest, 'largest', -3),
     recall(lowest, 'smallest', -3),
-    when(holds(highest, '==', lowest), flat),
+    when(holds(highest, '==', lowest), end),
   ];
   const allowed = times(minus(length, 1), TOLERANCE, abs(latest));
+  const flat = [
+    recall(highest, descends ? 'first' : 'largest', -WINDOW - 1),
+    recall(lowest, 'smallest', -WINDOW - 1),
+    when(holds(minus(highest, lowest), '<=', descends ? allowed : plus(allowed, OBJECTIVE.error)), end),
+  ];
   return [
     recall(length, 'length', -WINDOW - 1),
-    when(allOf(holds(TOLERANCE, '>', 0), holds(length, '>=', 3), isFeasible), [
-      assign(isFlat, 0),
+    when(allOf(holds(TOLERANCE, '>', 0), holds(length, '>=', 3)), [
+      assign(hasEnded, 0),
       recall(latest, 'first', -1),
-      objective.nonnegative && isExactFit,
-      descends && when(IS_FLOAT64, isFixedPoint),
-      recall(highest, descends ? 'first' : 'largest', -WINDOW - 1),
-      recall(lowest, 'smallest', -WINDOW - 1),
-      when(holds(minus(highest, lowest), '<=', descends ? allowed : plus(allowed, OBJECTIVE.error)), flat),
-      when(isSet(isFlat), verdict(certify)),
+      when(allOf(isFeasible), [objective.nonnegative && exactFit, descends && when(IS_FLOAT64, fixedPoint), flat]),
+      recovers && residual && onStagnation(residual, end),
+      when(isSet(hasEnded), verdict(certify)),
     ]),
   ];
 }

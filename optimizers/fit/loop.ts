@@ -4,7 +4,8 @@ import type { Bindings } from '../../core/runtime/bindings.js';
 import type { Interpreter } from '../../core/runtime/interpreter.js';
 import type { Machine } from '../../core/runtime/machine.js';
 import { type Algorithm, beforeOf, OBJECTIVE, stepsOf, TOLERANCE } from '../compile/algorithm.js';
-import { INITIAL_SIZE, NEXT_TEST, WINDOW } from '../compile/stopping.js';
+import { INITIAL_SIZE } from '../compile/run-away.js';
+import { NEXT_TEST, WINDOW } from '../compile/stopping.js';
 import type { Checkpointer } from './checkpoint/checkpointer.js';
 import { DivergenceError } from './divergence.js';
 import type { StopReason } from './fit.js';
@@ -87,7 +88,7 @@ export async function iterate(
   let yieldedAt = -Infinity;
   try {
     for (let done = interpreter.history.length - 1; ; done++) {
-      let stopReason: StopReason | 'diverged' | undefined = interpreter.run(algorithm.stoppingTest);
+      let stopReason = interpreter.run(algorithm.stoppingTest) as StopReason | undefined;
       if (!stopReason && done >= maxIterations) stopReason = 'maxIterations';
       if (!stopReason && performance.now() - yieldedAt > SLICE_MILLISECONDS) {
         await yieldToEventLoop();

@@ -8,7 +8,10 @@ import type { CompileOptions } from '../compile/options.js';
 import { digestOfSteps } from './digests.js';
 
 /** In the order in which they are tried. Each adds to those before it. */
-export const remedies = ['splitNorms', 'float64', 'preconditioned', 'restart'] as const;
+export const remedies = ['splitNorms', 'largerPenalty', 'float64', 'preconditioned', 'restart'] as const;
+
+/** Nonconvex ADMM converges for a ρ that is large enough. It is raised by this factor, at most so many times. */
+const [PENALTY_FACTOR, MOST_RAISES] = [20, 2];
 
 export interface Recovery {
   readonly remedy: (typeof remedies)[number];
@@ -24,6 +27,9 @@ export interface Stage {
   readonly recoveries: readonly Recovery[];
 }
 
+const countOf = (recoveries: readonly Recovery[], remedy: Recovery['remedy']): number =>
+  recoveries.filter((own) => own.remedy === remedy).length;
+
 /** `first` after some recoveries, or nothing if no solver takes the problem in that form. `mayWiden` allows float64. */
 export function stageAfter(
   first: Stage,
@@ -33,10 +39,15 @@ export function stageAfter(
 ): Stage | undefined {
   if (recoveries.length === 0) return first;
   const { problem, ranks, warnings } = first.algorithm;
-  const has = (remedy: Recovery['remedy']): boolean => recoveries.some((own) => own.remedy === remedy);
-  const steps = { splitNorms: has('splitNorms'), preconditioned: has('preconditioned') };
-  const derived =
-    steps.splitNorms || steps.preconditioned ? reduceProblem(problem, options, ranks, steps) : right(first.algorithm);
+  const steps = {
+    splitNorms: countOf(recoveries, 'splitNorms') > 0,
+    preconditioned: countOf(recoveries, 'preconditioned') > 0,
+    penaltyFactor:
+      countOf(recoveries, 'largerPenalty') > 0 ? PENALTY_FACTOR ** countOf(recoveries, 'largerPenalty') : undefined,
+  };
+  const derived = Object.values(steps).some(Boolean)
+    ? reduceProblem(problem, options, ranks, steps)
+    : right(first.algorithm);
   if (isLeft(derived)) return undefined;
   return { algorithm: { ...derived.right, warnings }, backend: mayWiden ? 'float64' : first.backend, recoveries };
 }
@@ -47,7 +58,9 @@ export function* stagesToTry(
   failure: Omit<Recovery, 'remedy'>,
   after: (recoveries: readonly Recovery[]) => Stage | undefined,
 ): Generator<Stage> {
-  for (const remedy of remedies.filter((own) => present.recoveries.every((past) => past.remedy !== own))) {
+  for (const remedy of remedies.filter(
+    (own) => countOf(present.recoveries, own) < (own === 'largerPenalty' ? MOST_RAISES : 1),
+  )) {
     // An overflow is no fault of the steps.
     if (remedy === 'splitNorms' && failure.cause === 'diverged') continue;
     const next = after([...present.recoveries, { ...failure, remedy }]);
@@ -64,6 +77,7 @@ export function* stagesToTry(
 
 const means: Record<Recovery['remedy'], string> = {
   splitNorms: 'with a second algorithm, which splits norms off for ADMM in place of reweighting them',
+  largerPenalty: 'with a second algorithm, in which ADMM has a larger penalty',
   float64: 'in float64',
   preconditioned: 'with a second algorithm, of preconditioned gradient steps',
   restart: 'with new momenta, step lengths and multipliers',

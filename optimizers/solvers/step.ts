@@ -43,9 +43,10 @@ export interface Block {
   readonly acceleration?: boolean | 'auto';
   /** An equality asks for orthonormal columns or rows. */
   readonly orthogonal?: boolean;
-  /** A recovery asks for preconditioned gradient steps, or for ADMM in place of IRLS. */
+  /** A recovery asks for preconditioned gradient steps, for ADMM in place of IRLS, or for a larger ρ. */
   readonly preconditioned?: boolean;
   readonly splitNorms?: boolean;
+  readonly penaltyFactor?: number;
   readonly exponent?: number | 'guarded';
   readonly innerIterations?: number;
   readonly penalty?: PenaltySchedule;

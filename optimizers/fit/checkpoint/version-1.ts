@@ -10,7 +10,7 @@ import { byName, fields, number, text } from '../../../core/io/archive/shapes.js
 import { DenseMatrix } from '../../../core/numeric/matrix/dense.js';
 import { digestOf } from '../../../core/numeric/matrix/digest.js';
 import { type Algorithm, OBJECTIVE } from '../../compile/algorithm.js';
-import { INITIAL_SIZE } from '../../compile/stopping.js';
+import { INITIAL_SIZE } from '../../compile/run-away.js';
 import type { SavedState, Snapshot } from './file.js';
 
 const [PROBLEM, STEPS] = ['the objective or its constraints', 'the solvers or their order'];

@@ -4,9 +4,10 @@ import { separateNonsmooth } from '../../../core/compiler/derive/nonsmooth.js';
 import { add, freeVariable } from '../../../core/compiler/language/algebra/index.js';
 import type { Node, Variable } from '../../../core/compiler/language/node.js';
 import type { Equality, Term } from '../../../core/compiler/language/problem.js';
-import { type Action, type PenaltySchedule, totalOf } from '../step.js';
+import { type Action, totalOf } from '../step.js';
 import { isAffine, isConvex } from './convexity.js';
 import { type Coupling, couple } from './coupling.js';
+import type { PenaltyTraits } from './penalty.js';
 
 /** A problem rewritten so that no equality and no nonsmooth term couples its blocks any more. */
 export interface Splitting {
@@ -28,7 +29,7 @@ export function splitAcrossBlocks(
   equalities: readonly Equality[],
   splitsNorms: (argument: Node) => boolean,
   freshName: (name: string) => string,
-  scheduleOf: (variables: readonly Node[]) => PenaltySchedule | undefined,
+  penaltyOf: (variables: readonly Node[]) => Omit<PenaltyTraits, 'convex'>,
 ): Splitting {
   const coupled = new Map<Node, string>();
   const found: { coupling: Coupling; reference: Node; sides: Node[] }[] = [];
@@ -55,7 +56,7 @@ export function splitAcrossBlocks(
       coupling: couple(name, owner, ...sides, {
         convex: isConvexProblem(),
         acrossBlocks: true,
-        schedule: scheduleOf(sides.flatMap((side) => [...side.variables])),
+        ...penaltyOf(sides.flatMap((side) => [...side.variables])),
       }),
       reference,
       sides,

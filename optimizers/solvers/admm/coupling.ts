@@ -15,7 +15,7 @@ import { SCALAR } from '../../../core/compiler/language/dimensions.js';
 import { depends, type Node } from '../../../core/compiler/language/node.js';
 import type { Term } from '../../../core/compiler/language/problem.js';
 import { scalarSlots } from '../step.js';
-import { isFarFromFeasible, nextPenalty, type PenaltyTraits } from './penalty.js';
+import { isFarFromFeasible, lowerBoundOf, nextPenalty, type PenaltyTraits } from './penalty.js';
 
 /** The constraint left = right, in ADMM's scaled form: the term ρ/2 ‖r + U‖² for r = left − right and the scaled multiplier U. */
 export interface Coupling {
@@ -89,6 +89,10 @@ export function couple(
         traits.schedule?.start ?? over(abs(objectiveScale), largestOf(squaredNorm(residual), trailingSize)),
       ),
       when(not(allOf(holds(penalty, '>', 0), isFiniteValue(penalty))), assign(penalty, 1)),
+      traits.factor !== undefined && [
+        assign(penalty, times(traits.factor, penalty)),
+        assign(lowerBoundOf(owner), penalty),
+      ],
       assign(primalResidual, 1),
     ],
     dualUpdate: [

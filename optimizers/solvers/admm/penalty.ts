@@ -25,7 +25,11 @@ const MOST_GROWTH = 1e16;
 export interface PenaltyTraits {
   readonly convex: boolean;
   readonly schedule?: PenaltySchedule;
+  /** Multiplies the first ρ, which then is its first lower bound too. */
+  readonly factor?: number;
 }
+
+export const lowerBoundOf = (owner: string): Slot => state('least', owner);
 
 /** The slots of one constraint that its penalty follows. `count` is the number of updates so far. */
 export interface PenaltyState {
@@ -64,7 +68,7 @@ function reviewLowerBound(slots: PenaltyState, least: Slot, owner: string): Stat
 export function nextPenalty(next: Slot, slots: PenaltyState, owner: string, { convex, schedule }: PenaltyTraits): Code {
   const { penalty, primalResidual, dualResidual, count } = slots;
   if (schedule) return assign(next, smallestOf(times(penalty, schedule.growth ?? 1), MOST_GROWTH * schedule.start));
-  const least = state('least', owner);
+  const least = lowerBoundOf(owner);
   // ADMM converges for a ρ that settles, so the gap between changes grows by one in every 20 updates.
   const isDue = holds(remainder(count, plus(roundedDown(over(count, 20)), 1)), '==', 0);
   const balance = when(

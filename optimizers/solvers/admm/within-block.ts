@@ -129,7 +129,7 @@ export const withinBlock: Solver = (block) => {
   );
   const convex =
     variable.constraints.every((constraint) => constraint.traits.convex) && isConvex(block.terms, [variable]);
-  const traits = { convex, schedule: block.penalty };
+  const traits = { convex, schedule: block.penalty, factor: block.penaltyFactor };
   const couplings = [
     ...split.map((term, index) =>
       couple(term.name, splittingVariables[index].name, onCopy(term.argument), splittingVariables[index], traits),
