@@ -2,6 +2,7 @@ import { type Either, flatMap, isLeft, left, map, match, right } from 'fp-ts/lib
 import { pipe } from 'fp-ts/lib/function.js';
 import { PartwiseError } from '../../core/base/errors.js';
 import { assumeDomains } from '../../core/compiler/derive/domains.js';
+import { stabilize } from '../../core/compiler/derive/stable/index.js';
 import { isDynamicGraph } from '../../core/compiler/language/node.js';
 import type { Problem } from '../../core/compiler/language/problem.js';
 import { accelerate } from './accelerate.js';
@@ -21,7 +22,7 @@ function stated(problem: Problem, options: CompileOptions, ranks: ReadonlySet<st
   return {
     problem,
     ranks,
-    terms: problem.terms.map(({ name, node }) => ({ name, node: assume(node) })),
+    terms: problem.terms.map(({ name, node }) => ({ name, node: stabilize(assume(node)) })),
     solvers: readSolvers(options, names),
     order: readOrder(options, names, graphs),
     acceleration: readAcceleration(options),

@@ -2,6 +2,7 @@ import { checkInteger, checkOptions } from '../../core/base/checks.js';
 import { PartwiseError } from '../../core/base/errors.js';
 import { createRandom, type Random } from '../../core/base/random.js';
 import { assumeDomains, requirementsIn } from '../../core/compiler/derive/domains.js';
+import { stabilize } from '../../core/compiler/derive/stable/index.js';
 import { Constraint } from '../../core/compiler/language/constraint.js';
 import { sizeFrom } from '../../core/compiler/language/dimensions.js';
 import { describeOperand, Expression } from '../../core/compiler/language/expression.js';
@@ -117,7 +118,7 @@ export async function checkAtom(checked: Checked, options: CheckAtomOptions = {}
       const draw =
         given[variable.name] === undefined ? () => randomValue(variable, sizes, variable.nonnegative, random) : near;
       await run(
-        termLaws({ term: assumeDomains([node])(node), variable, machine, random, draw }),
+        termLaws({ term: stabilize(assumeDomains([node])(node)), variable, machine, random, draw }),
         ` in ${variable.name}`,
       );
     }

@@ -72,7 +72,9 @@ function kroneckerAdjoint(node: NodeOf<'kronecker'>, adjoint: Node, index: numbe
 
 /** An atom that is differentiated as a whole, not through its formula. */
 const isDifferentiatedWhole = ({ rules, args }: NodeOf<'atom'>): boolean =>
-  rules.numeric || (rules.majorizer !== undefined && args.slice(1).every((arg) => arg.variables.size === 0));
+  rules.numeric ||
+  rules.sealed ||
+  (rules.majorizer !== undefined && args.slice(1).every((arg) => arg.variables.size === 0));
 
 /** A majorizer has its atom's gradient at the point of contact, and usually in a simpler form. */
 function atomGradient(node: NodeOf<'atom'>, index: number): Node {
@@ -112,10 +114,15 @@ const adjointRules: Rules<Node, [adjoint: Node, index: number]> = {
     isDifferentiatedWhole(node) ? multiply(adjoint, atomGradient(node, index)) : adjoint,
 };
 
+/** The nodes that an adjoint flows to. */
+function inputsOf(node: Node): readonly Node[] {
+  if (node.kind !== 'atom') return node.args;
+  if (node.rules.sealed && !node.rules.gradient) return [];
+  return isDifferentiatedWhole(node) ? node.args : [node.rules.body(node.args)];
+}
+
 /** The gradient of a scalar by a variable, as an expression, in reverse mode. */
 export function gradient(scalar: Node, variable: Node): Node {
-  const inputsOf = (node: Node): readonly Node[] =>
-    node.kind === 'atom' && !isDifferentiatedWhole(node) ? [node.rules.body(node.args)] : node.args;
   const path = descendants([scalar], (node) => inputsOf(node).filter((input) => depends(input, variable)));
   const contributions = new Map<Node, Node[]>([[scalar, [constant(1)]]]);
   for (const node of path.reverse()) {

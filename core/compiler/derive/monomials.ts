@@ -44,6 +44,14 @@ export function isPosynomial(node: Node, variable: Node): boolean {
   return preservesPosynomials[node.kind] && node.nonnegative && node.args.every((arg) => isPosynomial(arg, variable));
 }
 
+/** Is the node a posynomial in exponentials and the like? Then the variable cannot bring a cell of it to zero. */
+export function staysPositive(node: Node, variable: Node): boolean {
+  if (!node.nonnegative || !depends(node, variable)) return node.nonnegative;
+  if (node.kind === 'entrywise') return node.operation === 'exp';
+  if (node.kind === 'atom') return node.rules.sealed === true;
+  return preservesPosynomials[node.kind] && node.args.every((arg) => staysPositive(arg, variable));
+}
+
 /** A product as its factors, and the way to put them together again. */
 export interface GroupedProduct {
   readonly factors: readonly Node[];

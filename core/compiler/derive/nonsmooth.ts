@@ -34,9 +34,10 @@ import {
   type Rules,
 } from '../language/node.js';
 import { inlineAtoms } from './atoms.js';
+import { powerOfL1 } from './exclusive-lasso.js';
 import { gradient } from './gradient.js';
 import { rewriteLinearPositions } from './linear-positions.js';
-import { isPosynomial } from './monomials.js';
+import { isPosynomial, staysPositive } from './monomials.js';
 
 /** A nonsmooth function of one argument, with its proximal operator. */
 export interface NonsmoothTerm {
@@ -73,7 +74,8 @@ const nonsmoothRules: Rules<boolean, [variable: Node, allowsRoot: RootTest]> = {
     const isPiecewiseLinear =
       base.kind === 'entrywise' && (base.operation === 'abs' || (isNonsmoothOperation(base) && base.args.some(isZero)));
     if (exponent > 1 && isPiecewiseLinear) return inArguments(base, variable, allowsRoot);
-    return (exponent > 0 && exponent < 1 && !allowsRoot(base)) || isNonsmooth(base, variable, allowsRoot);
+    const isRoot = exponent > 0 && exponent < 1 && !staysPositive(base, variable);
+    return (isRoot && !allowsRoot(base)) || isNonsmooth(base, variable, allowsRoot);
   },
 };
 
@@ -142,6 +144,7 @@ function nonsmoothAt(node: Node, varies: (node: Node) => boolean): ((weights: No
       prox: (point, step) => shrink(point, compact(multiply(step, weights)), lengths(point)),
     });
   }
+  if (node.kind === 'power') return powerOfL1(node, varies);
   if (node.kind !== 'atom' || node.rules.gradient || node.args.slice(1).some(varies)) return undefined;
   const { rules, args } = node;
   const { prox } = rules;

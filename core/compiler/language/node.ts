@@ -44,6 +44,11 @@ export interface AtomRules {
   requirements?(args: readonly Node[]): Requirement[];
   print(args: readonly string[], latex: boolean): string;
   readonly numeric: boolean;
+  /**
+   * The body serves only to evaluate the atom, and no derivation opens it. Its `gradient` is a derivative cell by cell,
+   * and without one it is a stop-gradient.
+   */
+  readonly sealed?: boolean;
   /** For an abbreviation, how many of the arguments are printed. */
   readonly shown?: number;
   readonly nonnegative?: boolean;

@@ -1,12 +1,16 @@
+import { withoutCancellation } from '../derive/stable/cancellation.js';
+import { stabilize } from '../derive/stable/index.js';
 import { constant, rebuild, rewriter } from '../language/algebra/index.js';
 import { make } from '../language/intern.js';
 import { descendants, type Node } from '../language/node.js';
 
 const cancels = (node: Node): boolean => descendants([node]).some(({ kind }) => kind === 'add' || kind === 'distances');
 
-/** A pass that removes what only derivation needs: atoms, stop-gradients, and routines with a cheaper form for these sizes. */
+/** A pass that takes stable forms, and removes what only derivation needs: atoms, stop-gradients, and routines with a cheaper form for these sizes. */
 export function preparer(sizeOf: (dimension: string) => number): (node: Node) => Node {
-  return rewriter((node, prepare) => {
+  const prepared = rewriter((node, prepare) => {
+    const exact = node.kind === 'add' ? withoutCancellation(node) : undefined;
+    if (exact) return prepare(exact);
     if (node.kind === 'frozen') return prepare(node.args[0]);
     if (node.kind === 'atom') return prepare(node.rules.body(node.args));
     if (node.kind === 'call') {
@@ -20,4 +24,5 @@ export function preparer(sizeOf: (dimension: string) => number): (node: Node) =>
       cancels(base) ? make({ kind: 'entrywise', operation: 'maximum' }, base.dims, [base, constant(0)]) : base,
     ]);
   });
+  return (node) => prepared(stabilize(node));
 }

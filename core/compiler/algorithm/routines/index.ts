@@ -1,4 +1,6 @@
 import { eigenvalues, eigenvectors, semidefinitePseudoInverse, smallestEigenvectors } from './decompositions.js';
+import { exclusiveThreshold } from './exclusive-threshold.js';
+import { lineMaxima } from './line-maxima.js';
 import { projection } from './projection.js';
 import { simplexWeights } from './simplex-weights.js';
 import { spectralNormBound, spectralRadius } from './spectral-norm.js';
@@ -8,6 +10,8 @@ import { sumToOne } from './sum-to-one.js';
 export const routines = {
   project: projection,
   sumToOne,
+  exclusiveThreshold,
+  maxima: lineMaxima,
   weights: simplexWeights,
   pinv: semidefinitePseudoInverse,
   eigenvectors,
