@@ -56,7 +56,8 @@ export async function evaluate<R extends string = '1', C extends string = '1'>(
     variables.set(leaf, toVariableMatrix(leaf, values[leaf.name]));
   }
   const bindings = bind({ leaves, roots: [node], values, variables, spare: 'allowed' });
-  return withMachine(chooseBackend(options.backend ?? 'float64', bindings).backend, bindings, (machine) => {
+  const { backend } = chooseBackend(options.backend ?? 'float64', [{ name: 'evaluate', node }], bindings);
+  return withMachine(backend, bindings, (machine) => {
     for (const [variable, matrix] of variables) machine.set(variable as Variable, matrix);
     rebuildGraphs(machine);
     checkDomains(machine, [node], true);

@@ -11,27 +11,29 @@ import {
 } from '../compiler/language/algebra/index.js';
 import { isLeaf, isScalar, type Node } from '../compiler/language/node.js';
 import { show } from '../compiler/language/print/print.js';
+import type { Term } from '../compiler/language/problem.js';
 import type { Backend } from '../numeric/engines/engine.js';
 import { backends, openEngine } from '../numeric/engines/index.js';
 import type { DenseMatrix } from '../numeric/matrix/dense.js';
 import { describeStored, type Matrix, storedValues } from '../numeric/matrix/matrix.js';
 import { SparseMatrix } from '../numeric/matrix/sparse.js';
 import type { Bindings } from './bindings.js';
+import { float32Fault } from './float32-range.js';
 import { Machine } from './machine.js';
 
-/** Products of four numbers of this size, or of its inverse, still fit into float32. */
-const FLOAT32_RANGE = 1e8;
-
-/** The backend to run on: the one asked for, or float64 for data whose products would leave the range of float32. */
-export function chooseBackend(asked: unknown, bindings: Bindings): { backend: Backend; warnings: string[] } {
+/** The backend to run on: the one asked for, or float64 where the terms would leave the range of float32 on this data. */
+export function chooseBackend(
+  asked: unknown,
+  terms: readonly Term[],
+  bindings: Bindings,
+): { backend: Backend; warnings: string[] } {
   const backend = checkChoice('The backend', asked ?? 'wasm', backends);
-  const magnitudes = [...bindings.matrices.keys()].map((name) => ({ name, size: bindings.magnitudeOf(name) }));
-  const extreme = magnitudes.find(({ size }) => size > FLOAT32_RANGE || (size > 0 && size < 1 / FLOAT32_RANGE));
-  if (backend === 'float64' || !extreme) return { backend, warnings: [] };
-  const cause = `The largest entry of ${extreme.name} is ${extreme.size.toPrecision(3)}, and its products could leave the range of float32`;
+  const fault = backend === 'float64' ? undefined : float32Fault(terms, bindings);
+  if (!fault) return { backend, warnings: [] };
+  const cause = `${fault.cause}, and its products could leave the range of float32`;
   return {
     backend: 'float64',
-    warnings: [`${cause}, so this ran on the 'float64' backend. Rescale ${extreme.name} to run on '${backend}'.`],
+    warnings: [`${cause}, so this ran on the 'float64' backend. Rescale ${fault.subject} to run on '${backend}'.`],
   };
 }
 

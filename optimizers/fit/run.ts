@@ -128,7 +128,7 @@ async function recover(
 async function fitOnce(plan: Plan, values: Values, settings: Settings): Promise<Fit> {
   const { algorithm } = plan;
   const { bindings, given } = bindFit(algorithm, values, settings);
-  const { backend, warnings } = chooseBackend(settings.backend, bindings);
+  const { backend, warnings } = chooseBackend(settings.backend, algorithm.problem.terms, bindings);
   chooseStorage(workOf(algorithm.iteration, planningSizes(bindings).sizeOf), bindings);
   const first = { algorithm, backend, recoveries: [] };
   const after = (recoveries: readonly Recovery[]) =>

@@ -140,7 +140,7 @@ export class Learner {
       },
     );
     const known = { ...this.shared, ...own?.factors };
-    return withMachine(chooseBackend(this.options.backend, bindings).backend, bindings, (machine) => {
+    return withMachine(chooseBackend(this.options.backend, problem.terms, bindings).backend, bindings, (machine) => {
       for (const variable of variables) if (known[variable.name]) machine.set(variable, known[variable.name]);
       rebuildGraphs(machine);
       checkDomains(machine, roots);
