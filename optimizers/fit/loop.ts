@@ -10,7 +10,7 @@ import type { Checkpointer } from './checkpoint/checkpointer.js';
 import { DivergenceError } from './divergence.js';
 import type { StopReason } from './fit.js';
 import type { Settings } from './options.js';
-import { progressBar } from './progress.js';
+import { progressBar, reportProgress } from './progress.js';
 import type { Recovery } from './recovery.js';
 import { measureTerms, readFactors } from './results.js';
 import { type TermHistoryEntry, termsAt } from './term-history.js';
@@ -102,8 +102,7 @@ export async function iterate(
       recordTerms(state);
       const seconds = (performance.now() - began) / 1000;
       const progress = { iteration: done + 1, objective: interpreter.history[done + 1], maxIterations, seconds };
-      const factors = () => readFactors(machine, algorithm.problem.variables);
-      settings.onProgress?.(Object.defineProperty(progress, 'factors', { value: factors }));
+      reportProgress(settings.onProgress, progress, () => readFactors(machine, algorithm.problem.variables));
       bar?.update(progress);
     }
   } finally {

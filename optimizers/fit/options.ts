@@ -25,7 +25,7 @@ export interface FitOptions {
   readonly threads?: number;
   /** Ends the fit early. It then returns what it has, with the stop reason `'aborted'`. */
   readonly signal?: AbortSignal;
-  /** Called after each iteration. */
+  /** Called after each iteration. `progress.factors()` reads the present factors. */
   readonly onProgress?: (progress: Progress) => void;
   /** Whether a long fit draws a bar on a terminal. By default it does, unless `onProgress` is given. */
   readonly progressBar?: boolean;

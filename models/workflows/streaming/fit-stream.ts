@@ -1,11 +1,13 @@
 import { checkInteger, checkOptions, describeValue } from '../../../core/base/checks.js';
 import { PartwiseError } from '../../../core/base/errors.js';
+import { DenseMatrix } from '../../../core/numeric/matrix/dense.js';
 import type { MatrixLike } from '../../../core/numeric/matrix/matrix.js';
 import type { Values } from '../../../core/runtime/bind.js';
 import type { Fit, HistoryEntry } from '../../../optimizers/fit/fit.js';
 import { type FitOptions, readFitOptions } from '../../../optimizers/fit/options.js';
 import { Plan } from '../../../optimizers/fit/plan.js';
-import { progressBar } from '../../../optimizers/fit/progress.js';
+import { progressBar, reportProgress } from '../../../optimizers/fit/progress.js';
+import type { Factors } from '../../../optimizers/fit/results.js';
 import { planAdapter } from '../../../optimizers/online/adapter.js';
 import { type Blocks, Stream } from '../../../optimizers/online/blocks.js';
 import { Learner } from '../../../optimizers/online/learner.js';
@@ -40,6 +42,14 @@ export interface StreamOptions<Result extends Fit = Fit>
 
 const passedOn = ['seed', 'init', 'restarts', 'backend', 'threads', 'signal', 'onProgress', 'progressBar'];
 const optionNames = [...passedOn, 'along', 'values', 'sampleSize', 'maxIterations', 'tolerance', 'onBlock'];
+
+const copiesOf = (factors: Factors): Factors =>
+  Object.fromEntries(
+    Object.entries(factors).map(([name, { rows, columns, data, rowNames, columnNames }]) => [
+      name,
+      new DenseMatrix(rows, columns, data.slice(), { rowNames, columnNames }),
+    ]),
+  );
 
 function checkStreamOptions(
   { sampleSize, onBlock, values, maxIterations, tolerance }: StreamOptions,
@@ -87,9 +97,9 @@ export async function fitStream(given: unknown, blocks: Blocks<unknown>, chosen:
 
   const [history, began]: [HistoryEntry[], number] = [[], performance.now()];
   const bar = settings.progressBar ? progressBar() : undefined;
-  const show = (iteration: number, objective: number): void => {
+  const show = (iteration: number, objective: number, { shared }: Learner): void => {
     const progress = { iteration, maxIterations, objective, seconds: (performance.now() - began) / 1000 };
-    if (iteration > 0) settings.onProgress?.(progress);
+    if (iteration > 0) reportProgress(settings.onProgress, progress, () => copiesOf(shared));
     bar?.update(progress);
   };
   const warmStart = await begin(adapter, stream, { sampleSize, expected }, fitOptions);
@@ -105,13 +115,13 @@ export async function fitStream(given: unknown, blocks: Blocks<unknown>, chosen:
         unobserved.note(fit.bindings, start);
         await onBlock?.(await present(fit, rows), { start, end });
       },
-      report: (objective) => show(history.push({ iteration: history.length, objective }) - 1, objective),
+      report: (objective) => show(history.push({ iteration: history.length, objective }) - 1, objective, learner),
     };
     const result = all
       ? await learnOnce(all, warmStart, context)
       : await learnInPasses(stream, { maxIterations, tolerance }, context);
     const fit = await outcomeOf(warmStart, learner, result, history, unobserved.warnings);
-    if (all && fit.iterations > 0) show(1, fit.objective);
+    if (all && fit.iterations > 0) show(1, fit.objective, learner);
     return fit;
   } finally {
     bar?.close();

@@ -1,8 +1,9 @@
+import { PartwiseError } from '../../../core/base/errors.js';
 import type { Values } from '../../../core/runtime/bind.js';
 import type { Fit } from '../fit.js';
 import type { FitOptions, Settings } from '../options.js';
 import type { Plan } from '../plan.js';
-import { progressBar } from '../progress.js';
+import { progressBar, reportProgress } from '../progress.js';
 import { roomForWorkers } from './policy.js';
 import { Relay } from './relay.js';
 import { fitInWorker, wakeWorker } from './remote.js';
@@ -13,6 +14,14 @@ export type Runner = (plan: Plan, values: Values, options: FitOptions) => Promis
 const WATCH_MILLISECONDS = 50;
 /** Unless `threads` asks for them, workers are started for restarts that would wait this long. It is about their cost. */
 const WORTHWHILE_MILLISECONDS = 600;
+
+/** Also for a restart on this thread, since it is a matter of timing which those are. */
+function refuseFactors(): never {
+  throw new PartwiseError(
+    'unsupported',
+    'progress.factors() cannot read restarts that run side by side, since their progress is reported later. Set threads: 1, which runs them in turn and gives the same result.',
+  );
+}
 
 /**
  * Restarts that this thread and some workers take from one queue. Each runs on a single thread, so the result does not
@@ -38,7 +47,7 @@ export class ConcurrentRestarts<Result extends Fit> {
     this.relay = new Relay((progress) => {
       if (this.isStopped(0)) return;
       try {
-        settings.onProgress?.(progress);
+        reportProgress(settings.onProgress, progress, refuseFactors);
         this.bar?.update(progress);
       } catch (error) {
         this.fail(-1, error);

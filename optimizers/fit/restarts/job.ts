@@ -10,7 +10,7 @@ import type { CompileOptions } from '../../compile/options.js';
 import { compile } from '../compile.js';
 import type { FitOptions } from '../options.js';
 import type { Plan } from '../plan.js';
-import type { Progress } from '../progress.js';
+import type { ProgressNumbers } from '../progress.js';
 import { received, type Task } from './protocol.js';
 
 /** Iterations are reported in batches, at most this often. */
@@ -28,7 +28,7 @@ function planFrom(packed: Packed): Plan {
 }
 
 /** Without a task it only loads the library. */
-export default async function fitRestart(task: Task | undefined, report: (batch: Progress[]) => void) {
+export default async function fitRestart(task: Task | undefined, report: (batch: ProgressNumbers[]) => void) {
   if (!task) return undefined;
   preferOwnMemory();
   const { values, options } = received<{ values: Values; options: FitOptions }>(task.fit);
@@ -37,9 +37,9 @@ export default async function fitRestart(task: Task | undefined, report: (batch:
       return task.position >= Atomics.load(task.end, 0);
     },
   } as AbortSignal;
-  const batch: Progress[] = [];
+  const batch: ProgressNumbers[] = [];
   let reportedAt = -Infinity;
-  const onProgress = (progress: Progress): void => {
+  const onProgress = (progress: ProgressNumbers): void => {
     batch.push(progress);
     if (performance.now() - reportedAt < REPORT_MILLISECONDS) return;
     report(batch.splice(0));

@@ -1,22 +1,21 @@
-import type { Progress } from '../progress.js';
+import type { ProgressNumbers } from '../progress.js';
 
 /** Passes on the progress of concurrent fits in the order in which they would have run one after the other. */
 export class Relay {
   private current = 0;
-  private readonly waiting = new Map<number, Progress[]>();
+  private readonly waiting = new Map<number, ProgressNumbers[]>();
   private readonly ended = new Set<number>();
 
-  constructor(private readonly deliver: (progress: Progress) => void) {}
+  constructor(private readonly deliver: (progress: ProgressNumbers) => void) {}
 
   /** The listener of one fit. If the fit is run again, it leaves out the iterations that were reported before. */
-  listener(position: number): (progress: Progress) => void {
+  listener(position: number): (progress: ProgressNumbers) => void {
     let reported = 0;
-    const queue: Progress[] = [];
+    const queue: ProgressNumbers[] = [];
     this.waiting.set(position, queue);
     return (progress) => {
       if (progress.iteration <= reported) return;
       reported = progress.iteration;
-      // The copy has no access to the factors, which will be gone when its turn comes.
       if (position === this.current) this.deliver(progress);
       else queue.push({ ...progress });
     };

@@ -6,7 +6,7 @@ import { runJob } from '../../../core/runtime/parallel/threads/pool.js';
 import { Fit, type Outcome } from '../fit.js';
 import { type FitOptions, readFitOptions } from '../options.js';
 import type { Plan } from '../plan.js';
-import type { Progress } from '../progress.js';
+import type { ProgressNumbers } from '../progress.js';
 import { bindFit } from '../run.js';
 import { received, type Task } from './protocol.js';
 
@@ -34,7 +34,7 @@ function asMatrices(values: Values, leaves: readonly Leaf[]): Values {
 export async function fitInWorker(
   plan: Plan,
   given: Values,
-  { signal: _, onProgress, init, ...options }: FitOptions,
+  { signal: _, onProgress, init, ...options }: FitOptions & { onProgress?(progress: ProgressNumbers): void },
   place: Pick<Task, 'position' | 'end'>,
 ): Promise<Fit> {
   const { problem } = plan.algorithm;
@@ -46,7 +46,7 @@ export async function fitInWorker(
     ...place,
   };
   const outcome = received<Outcome>(
-    await runJob<Packed, Progress[]>(job(), task, (batch) => {
+    await runJob<Packed, ProgressNumbers[]>(job(), task, (batch) => {
       for (const progress of batch) onProgress?.(progress);
     }),
   );
