@@ -86,7 +86,9 @@ export function scaleWarnings(problem: Problem): string[] {
       ).map(({ text }) => text),
     ),
   );
-  const cause = `shrinking ${shrinking ?? 'nothing'} while growing ${growing} keeps the fit and sends ${freedom.terms.length > 1 ? 'them' : 'it'} to zero`;
+  const them = freedom.terms.length > 1 ? 'them' : 'it';
+  const change = freedom.vanish ? `sends ${them} to zero` : `lowers ${them}`;
+  const cause = `shrinking ${shrinking ?? 'nothing'} while growing ${growing} keeps the fit and ${change}`;
   const effect = 'so the result depends on the scale of the start and on the number of iterations';
   return [
     `The penalt${freedom.terms.length > 1 ? 'ies' : 'y'} ${terms} can be scaled away: ${cause}, ${effect}. Penalize ${growing} too, or fix the scale with unitNorm, simplex or box.`,

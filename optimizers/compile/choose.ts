@@ -60,17 +60,19 @@ function inContext(stage: Split, step: Choice): Choice {
   const { method, maximize } = optionsOf(stage, step.variable);
   const coupling = stage.splitting.coupled.get(step.variable);
   const unsure = (reason: string): Choice => ({ ...step, guarantee: 'none', reason });
-  if (maximize) return { ...unsure('this step raises the objective, so the fit seeks a saddle point'), ascends: true };
+  const [lowers, raises] = step.guarantee === 'none' ? ['aims to lower', 'aims to raise'] : ['lowers', 'raises'];
+  if (maximize)
+    return { ...unsure(`this step ${raises} the objective, so the fit seeks a saddle point`), ascends: true };
   if (coupling)
     return {
-      ...unsure(`this ${step.solver} step lowers the augmented Lagrangian`),
+      ...unsure(`this ${step.solver} step ${lowers} the augmented Lagrangian`),
       solver: 'admm',
       why: method === 'auto' ? `${coupling} ties blocks together, where block coordinate descent stalls` : undefined,
       // A splitting variable follows its argument, and is not extrapolated itself.
       extrapolated: stage.solvers.has(step.variable.name) ? step.extrapolated : undefined,
     };
   if (stage.problem.leaves.some(isDynamicGraph)) return unsure(`the graph changes; while it is fixed, ${step.reason}`);
-  return closingOf(stage).length > 0 ? unsure('it lowers an objective whose multipliers move') : step;
+  return closingOf(stage).length > 0 ? unsure(`it ${lowers} an objective whose multipliers move`) : step;
 }
 
 function stepFor(stage: Split, variable: Variable): Either<PartwiseError, Choice> {

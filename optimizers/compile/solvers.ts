@@ -44,7 +44,7 @@ function fastest(block: Block): Either<Refusal, Choice> {
   // A recovery passes over the solvers that have stalled.
   for (const name of names.filter((own) => !block.preconditioned || (own !== 'hals' && own !== 'multiplicative'))) {
     refusal = solvers[name]({ ...block, automatic: true });
-    if (isRight(refusal)) return right({ ...refusal.right, why: merits[name] });
+    if (isRight(refusal)) return right({ ...refusal.right, why: refusal.right.merit ?? merits[name] });
   }
   return refusal as Either<Refusal, Step>;
 }

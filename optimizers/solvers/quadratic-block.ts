@@ -93,5 +93,9 @@ export function normalized(form: QuadraticBlock, variable: Variable): QuadraticB
   };
 }
 
-export const withSurrogate = (reason: string, { reweighted }: QuadraticBlock): string =>
+export const withSurrogate = (reason: string, { reweighted }: { readonly reweighted: boolean }): string =>
   reweighted ? `${reason}, for a reweighted bound that touches the objective` : reason;
+
+/** What a solver's statements are true of. */
+export const subjectOf = ({ reweighted }: { readonly reweighted: boolean }): string =>
+  reweighted ? 'a reweighted bound of the block' : 'the block';

@@ -13,7 +13,7 @@ import {
   subtract,
 } from '../../core/compiler/language/algebra/index.js';
 import { SCALAR } from '../../core/compiler/language/dimensions.js';
-import type { Node, Slot, Variable } from '../../core/compiler/language/node.js';
+import { descendants, type Node, type Slot, type Variable } from '../../core/compiler/language/node.js';
 import type { Term } from '../../core/compiler/language/problem.js';
 
 /** The five ways in which a step is derived. */
@@ -72,6 +72,8 @@ export interface Step extends Action {
   readonly guarantee: Guarantee;
   /** Why the guarantee holds, or does not. */
   readonly reason: string;
+  /** Why the solver suits the block, where its usual merit would not be true. */
+  readonly merit?: string;
   /** `extrapolate(variable)`, made feasible. Without it the block is not extrapolated. */
   readonly extrapolated?: Node;
   /** A faster step without a guarantee, which replaces `body` wherever the iteration is safeguarded. It reads `DAMPING`. */
@@ -113,6 +115,10 @@ export const totalOf = (terms: readonly Term[]): Node =>
     terms.map(({ node }) => node),
     SCALAR,
   );
+
+/** Has a majorizer with frozen weights (IRLS) replaced some part of the node? */
+export const isReweighted = (node: Node): boolean => descendants([node]).some(({ kind }) => kind === 'frozen');
+
 /** A slot for a copy of the variable, with its shape and its sign. */
 export const scratch = (name: string, { name: owner, dims, signed }: Variable): Slot =>
   state(name, owner, dims, signed);

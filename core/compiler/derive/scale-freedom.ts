@@ -1,48 +1,9 @@
-import { operations } from '../../numeric/kernels/operations.js';
 import { constant, isMultilinear, substitute, summandsOf } from '../language/algebra/index.js';
-import {
-  dispatch,
-  forKinds,
-  isZero,
-  MULTILINEAR,
-  type Node,
-  OPAQUE,
-  type Rules,
-  type Variable,
-} from '../language/node.js';
+import { isZero, type Node, type Variable } from '../language/node.js';
 import type { Problem, Term } from '../language/problem.js';
 import { openFormulas } from './atoms.js';
 import { isSemidefinite } from './quadratic.js';
-
-/** Exponents a, one for each variable, that describe the rescaling Wᵢ → c^aᵢ Wᵢ; or a linear form in them. */
-type Form = readonly number[];
-
-const dot = (a: Form, b: Form): number => a.reduce((sum, value, index) => sum + value * b[index], 0);
-const mix = (a: Form, b: Form, weight: number): Form => a.map((value, index) => value + weight * b[index]);
-const TINY = 1e-9;
-
-/** The p in f(c a, c b, …) = cᵖ f(a, b, …), if there is one. A multilinear f has degree 1 in each argument by itself. */
-const homogeneity: Rules<number | 'multilinear' | undefined> = {
-  ...forKinds([...OPAQUE, 'atom'], () => undefined),
-  ...forKinds(MULTILINEAR, () => 'multilinear' as const),
-  add: () => 1,
-  distances: () => 2,
-  power: (node) => node.exponent,
-  entrywise: (node) => (operations[node.operation].traits.includes('homogeneous') ? 1 : undefined),
-};
-
-/** The power of c by which the node grows, provided that every form added to `conditions` is zero. */
-function degreeOf(node: Node, variables: readonly Node[], conditions: Form[]): Form {
-  const own = variables.map((variable) => (variable === node ? 1 : 0));
-  if (node.variables.size === 0 || node.kind === 'variable') return own;
-  if (node.kind === 'atom' && !node.rules.numeric) return degreeOf(node.rules.body(node.args), variables, conditions);
-  const degrees = node.args.filter((arg) => !isZero(arg)).map((arg) => degreeOf(arg, variables, conditions));
-  const p = dispatch(homogeneity, node);
-  if (p === 'multilinear') return degrees.reduce((sum, degree) => mix(sum, degree, 1), own);
-  // A homogeneous function needs arguments of equal degree, and any other needs arguments that do not change.
-  conditions.push(...degrees.map((degree) => (p === undefined ? degree : mix(degree, degrees[0], -1))));
-  return p === undefined ? own : mix(own, degrees[0], p);
-}
+import { degreeOf, dot, type Form, isNull, mix, opposite, TINY, trendsOf } from './scaling.js';
 
 /** M, if the node is a concave atom such as logDet of M + a constant, with M semidefinite: that falls as M shrinks. */
 function semidefiniteArgument(node: Node): Node | undefined {
@@ -91,37 +52,61 @@ function nullSpace(conditions: readonly Form[], count: number): Form[] {
   return basis;
 }
 
+/** A term that falls along any direction on which one of its trends is negative and none is positive. */
+interface Penalty {
+  readonly term: Term;
+  readonly trends: readonly Form[];
+  readonly vanishes: boolean;
+}
+
+/** Nothing for a term that must keep its value. What that takes is added to `conditions`. */
+function asPenalty(term: Term, variables: readonly Node[], conditions: Form[]): Penalty | undefined {
+  const own: Form[] = [];
+  const vanishes = isPenalty(term.node);
+  const degree = (vanishes ? penaltyDegree : degreeOf)(term.node, variables, own);
+  const trends = vanishes && own.every(isNull) ? undefined : trendsOf(term.node, variables);
+  if (trends) return { term, trends, vanishes };
+  conditions.push(...own, ...(vanishes ? [] : [degree]));
+  return vanishes ? { term, trends: [degree], vanishes } : undefined;
+}
+
+const areOpposed = (a: Form, b: Form): boolean => dot(a, b) < -TINY && dot(a, b) ** 2 > dot(a, a) * dot(b, b) - TINY;
+
 export interface ScaleFreedom {
   readonly terms: readonly Term[];
+  /** They go to zero, and not just down. */
+  readonly vanish: boolean;
   readonly shrinking: readonly Variable[];
   readonly growing: readonly Variable[];
 }
 
-/** A rescaling of the variables that keeps the constraints and the fit, raises no term, and sends some penalties to zero. */
+/** A rescaling of the variables that keeps the constraints and the fit, raises no term, and lowers some penalties. */
 export function findScaleFreedom(problem: Problem): ScaleFreedom | undefined {
   const { variables } = problem;
   const conditions: Form[] = [];
-  const penalties: [Term, Form][] = [];
   for (const variable of variables) {
     if (variable.constraints.some(({ traits }) => !traits.cone))
       conditions.push(degreeOf(variable, variables, conditions));
   }
   for (const { difference } of problem.equalities) degreeOf(difference, variables, conditions);
-  for (const term of problem.terms.filter(({ node }) => node.variables.size > 0)) {
-    if (isPenalty(term.node)) penalties.push([term, penaltyDegree(term.node, variables, conditions)]);
-    else conditions.push(degreeOf(term.node, variables, conditions));
-  }
+  const penalties = problem.terms
+    .filter(({ node }) => node.variables.size > 0)
+    .flatMap((term) => asPenalty(term, variables, conditions) ?? []);
+  const trends = penalties.flatMap((penalty) => penalty.trends);
+  // As in W H − X log(W H), one part rises whichever way the scale moves.
+  conditions.push(...trends.filter((trend) => trends.some((other) => areOpposed(trend, other))));
   const basis = nullSpace(conditions, variables.length);
   const directions = [
     ...basis,
     ...basis.flatMap((a, i) => basis.slice(i + 1).flatMap((b) => [mix(a, b, 1), mix(a, b, -1)])),
   ];
-  for (const direction of directions.flatMap((vector) => [vector, mix(vector, vector, -2)])) {
-    const terms = penalties.filter(([, degree]) => dot(degree, direction) < -TINY).map(([term]) => term);
+  for (const direction of directions.flatMap((vector) => [vector, opposite(vector)])) {
+    const falling = penalties.filter((penalty) => penalty.trends.some((trend) => dot(trend, direction) < -TINY));
     const growing = variables.filter((_, index) => direction[index] > TINY);
-    if (terms.length === 0 || growing.length === 0 || penalties.some(([, degree]) => dot(degree, direction) > TINY))
-      continue;
-    return { terms, growing, shrinking: variables.filter((_, index) => direction[index] < -TINY) };
+    const shrinking = variables.filter((_, index) => direction[index] < -TINY);
+    const vanish = falling.every(({ vanishes }) => vanishes);
+    if (falling.length === 0 || growing.length === 0 || trends.some((trend) => dot(trend, direction) > TINY)) continue;
+    if (vanish || shrinking.length > 0) return { terms: falling.map(({ term }) => term), vanish, growing, shrinking };
   }
   return undefined;
 }

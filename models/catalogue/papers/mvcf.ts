@@ -64,7 +64,7 @@ export const mvcf = defineModel({
         sumSquares(alpha).times(parameter('gamma', gamma)).named('weights'),
       ),
       solver: {
-        // Both blocks are convex quadratics, so the full ratio descends, as in the paper.
+        // The full ratio is proved to descend, except for H under `scale: 'unit'`: there the proof covers only the exponent ½.
         ...Object.fromEntries(factorized.map((name) => [name, { method: 'multiplicative', exponent: 1 } as const])),
         alpha: 'exact',
         S: 'exact',

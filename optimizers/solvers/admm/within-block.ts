@@ -184,6 +184,8 @@ export const withinBlock: Solver = (block) => {
     solver: 'admm',
     extrapolated: project(variable, extrapolate(variable)),
     guarantee: 'none',
-    reason: 'ADMM converges on a convex block, but not monotonically',
+    reason: convex
+      ? 'ADMM converges on a convex block, but not monotonically'
+      : 'the block is not known to be convex, so ADMM need not converge',
   });
 };

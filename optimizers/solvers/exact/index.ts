@@ -15,10 +15,10 @@ import {
 } from '../../../core/compiler/language/algebra/index.js';
 import { couplesCells } from '../../../core/compiler/language/constraint.js';
 import { UNIT } from '../../../core/compiler/language/dimensions.js';
-import { descendants, isLeaf, isScalar, type Node } from '../../../core/compiler/language/node.js';
+import { descendants, isLeaf, isScalar, type Node, type Variable } from '../../../core/compiler/language/node.js';
 import { project } from '../projection.js';
 import { actsDirectly, type NamedNonsmoothTerm, type ProximalMap, proximalMap, separate } from '../proximal.js';
-import { asQuadratic, normalized, type QuadraticBlock, withSurrogate } from '../quadratic-block.js';
+import { asQuadratic, normalized, type QuadraticBlock, subjectOf, withSurrogate } from '../quadratic-block.js';
 import { type Block, extrapolate, isWide, repeated, type Solver, type Step } from '../step.js';
 import { conjugateGradients } from './conjugate-gradients.js';
 import { leastSquares } from './least-squares.js';
@@ -78,6 +78,15 @@ function checkOrientation(block: Block): Statement {
   });
 }
 
+const closedForm = (form: { readonly reweighted: boolean }): string => `${subjectOf(form)} has a closed form`;
+
+/** Not so where a nonconvex set meets another that ties cells together, or orthonormal factors meet bounds. */
+function hasExactProjection({ constraints }: Variable): boolean {
+  const coupling = constraints.filter(couplesCells);
+  if (coupling.length > 1) return coupling.every(({ traits }) => traits.convex);
+  return constraints.length === 1 || !coupling[0]?.traits.orthonormal;
+}
+
 /** Blocks whose minimum has a closed form, or is the solution of one linear system. */
 export const exact: Solver = (block) => {
   const { variable } = block;
@@ -90,7 +99,11 @@ export const exact: Solver = (block) => {
     variable.constraints.length === 1 && variable.constraints[0].traits.orthonormal
       ? orthonormalStep(block)
       : undefined;
-  if (onStiefel) return step(assigning(onStiefel.value), onStiefel.reason, { setup: [checkOrientation(block)] });
+  if (onStiefel)
+    return step(assigning(onStiefel.value), onStiefel.reason, {
+      setup: [checkOrientation(block)],
+      merit: closedForm(onStiefel),
+    });
   const parts = separate(block, (term) => term.scope !== 'group' || block.splitNorms || actsDirectly(term, variable));
   if (isLeft(parts)) return parts;
   const { smooth, nonsmooth } = parts.right;
@@ -100,9 +113,19 @@ export const exact: Solver = (block) => {
   const extrapolated = project(variable, extrapolate(variable));
   const bare = bareProx(block, quadratic.right, nonsmooth, prox.right);
   if (bare)
-    return step(assigning(bare), withSurrogate('the step is the exact minimum of the block', quadratic.right), {
-      extrapolated,
-    });
+    return step(
+      assigning(bare),
+      withSurrogate(
+        hasExactProjection(variable)
+          ? 'the step is the exact minimum of the block'
+          : 'the step projects the free minimum, as nearly as a local search can',
+        quadratic.right,
+      ),
+      {
+        extrapolated,
+        merit: closedForm(quadratic.right),
+      },
+    );
   const limiting = variable.constraints.find(({ traits }) => !traits.fixes || traits.bounds);
   if (limiting) return left({ rule: `the block has no closed form under the constraint ${limiting}` });
   // A norm of the variable can be reweighted too, but only a proximal map reaches its exact zeros.
@@ -125,7 +148,12 @@ export const exact: Solver = (block) => {
       term: block.terms[0].name,
       rule: `the block is not known to be a convex quadratic in ${variable.name}, so it may have no minimum`,
     });
-  return step(solveFree(block, form), withSurrogate('the step solves the least-squares problem of the block', form), {
+  const isDirect = variable.constraints.length === 0 && leastSquares(block, form) !== undefined;
+  const reason = isDirect
+    ? 'the step solves the least-squares problem of the block'
+    : 'each step of conjugate gradients lowers the quadratic';
+  return step(solveFree(block, form), withSurrogate(reason, form), {
     extrapolated,
+    merit: isDirect ? closedForm(form) : `the minimum of ${subjectOf(form)} solves one linear system`,
   });
 };

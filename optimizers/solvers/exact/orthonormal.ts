@@ -19,8 +19,8 @@ import {
 } from '../../../core/compiler/language/algebra/index.js';
 import { isIdentity, isZero, type Node } from '../../../core/compiler/language/node.js';
 import { project } from '../projection.js';
-import { orientations } from '../quadratic-block.js';
-import { type Block, isWide, totalOf } from '../step.js';
+import { orientations, subjectOf } from '../quadratic-block.js';
+import { type Block, isReweighted, isWide, totalOf } from '../step.js';
 
 /** A pass that uses PᵀP = I in every chain. */
 function cancelling(P: Node): (node: Node) => Node {
@@ -45,7 +45,7 @@ function tangential(monomials: readonly Node[], P: Node): Node[] {
 }
 
 /** On PᵀP = I, a linear block is minimised by a polar factor, and tr(PᵀAP) by eigenvectors of A. */
-export function orthonormalStep(block: Block): { value: Node; reason: string } | undefined {
+export function orthonormalStep(block: Block): { value: Node; reason: string; reweighted: boolean } | undefined {
   const { variable } = block;
   const objective = openFormulas(reweight(totalOf(block.terms), variable, 'all'));
   if (degreeIn(objective, variable) > 4) return undefined;
@@ -57,16 +57,19 @@ export function orthonormalStep(block: Block): { value: Node; reason: string } |
   );
   const form = affineForm(tangential(summandsOf(derivative), P).map(orient), variable);
   if (!form) return undefined;
+  const reweighted = isReweighted(objective);
   if (form.hessian.length === 0)
     return {
       value: isZero(form.linear) ? variable : project(variable, form.linear),
-      reason: 'the polar factor is the exact minimum of the block',
+      reason: `the polar factor is the exact minimum of ${subjectOf({ reweighted })}`,
+      reweighted,
     };
   const products = form.hessian.map(twoSided);
   if (!isZero(form.linear) || products.some((term) => !term || !isIdentity(term.right))) return undefined;
   const matrix = addAll((products as TwoSidedProduct[]).map(({ weight, left }) => multiply(weight, left)));
   return {
     value: orient(call(routines.smallestEigenvectors(), dims, [matrix, P])),
-    reason: 'the eigenvectors are the exact minimum of the block',
+    reason: `the eigenvectors are the exact minimum of ${subjectOf({ reweighted })}`,
+    reweighted,
   };
 }

@@ -3,7 +3,8 @@ import { hasEntropy, hasRootOfEntries, isSingularAtBoundary } from '../boundary.
 import { keptPositive } from '../multiplicative/update.js';
 import { project, scaledOntoSet } from '../projection.js';
 import { actsDirectly, isEntrywiseProx, proximalMap, separate } from '../proximal.js';
-import { extrapolate, type Solver, totalOf } from '../step.js';
+import { subjectOf } from '../quadratic-block.js';
+import { extrapolate, isReweighted, type Solver, totalOf } from '../step.js';
 import { fista } from './fista.js';
 import { KEPT, preconditioner } from './preconditioner.js';
 
@@ -40,6 +41,7 @@ export const gradient: Solver = (block) => {
     solver: 'gradient',
     guarantee: 'guarded',
     reason: 'steps that raise it are replaced by one without momentum',
+    merit: `${subjectOf({ reweighted: isReweighted(smooth) })} is smooth up to one proximal map, and ${block.preconditioned ? 'other steps have failed' : 'no faster solver takes it'}`,
     extrapolated:
       scaling && isInterior ? scaledOntoSet(variable, keptPositive(ahead, variable, kept)) : project(variable, ahead),
   });

@@ -39,6 +39,7 @@ import {
   orientations,
   type QuadraticBlock,
   rightSum,
+  subjectOf,
   withSurrogate,
 } from '../quadratic-block.js';
 import type { Block, Solver } from '../step.js';
@@ -138,6 +139,12 @@ function sweepUpdate(block: Block, form: QuadraticBlock, shared: GramPart | unde
 /** It prints as floored(weights), and its value is the second argument. */
 const floored = abbreviation('floored', ([, safeWeights]) => safeWeights);
 
+function meritOf({ variable }: Block, form: QuadraticBlock, hasL1: boolean): string {
+  const extras = [...(variable.constraints.length > 0 ? ['bounds'] : []), ...(hasL1 ? ['an L1 norm'] : [])];
+  const kind = `a quadratic${extras.length > 0 ? ` with ${extras.join(' and ')},` : ''}`;
+  return `${subjectOf(form)} is ${kind} whose rows share one Gram matrix`;
+}
+
 /** Hierarchical alternating least squares (Cichocki and Phan, 2009): coordinate descent on the block's Gram form. */
 export const hals: Solver = (block) => {
   const { variable } = block;
@@ -200,6 +207,7 @@ export const hals: Solver = (block) => {
     solver: 'hals',
     guarantee: 'monotone',
     reason,
+    merit: meritOf(block, form, !isZero(weight)),
     extrapolated: clipToBounds(variable, extrapolate(variable)),
   });
 };

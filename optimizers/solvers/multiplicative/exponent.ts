@@ -6,6 +6,7 @@ import { rewriter, scalarSummands, scale, state, termOf } from '../../../core/co
 import { depends, descendants, isIdentity, type Node } from '../../../core/compiler/language/node.js';
 import { showExponent } from '../../../core/compiler/language/print/notation.js';
 import type { Term } from '../../../core/compiler/language/problem.js';
+import { subjectOf, withSurrogate } from '../quadratic-block.js';
 
 /** The monomials of a term that hold the variable. */
 export const dependentMonomials = (node: Node, variable: Node): Node[] =>
@@ -32,9 +33,9 @@ function powersOfTerm(node: Node, variable: Node): Powers | undefined {
   return all.every((powers) => powers !== undefined) ? mergePowers(all) : undefined;
 }
 
-/** The largest exponent for which descent is proved, or the term that stands in the way of a proof. */
+/** The largest exponent that is proved to descend, or the term in the way. `quadratic` describes a block that allows 1 as such. */
 export type Proof =
-  { readonly exponent: number; readonly powers: Powers; readonly reason: string } | { readonly obstacle: string };
+  { readonly exponent: number; readonly powers: Powers; readonly quadratic?: string } | { readonly obstacle: string };
 
 export function proveExponent(terms: readonly Term[], variable: Node): Proof {
   const summands = terms.flatMap(({ name, node }) =>
@@ -50,17 +51,23 @@ export function proveExponent(terms: readonly Term[], variable: Node): Proof {
   const beyond = summands
     .filter(({ summand }) => !isConvexQuadratic(summand, variable))
     .map((summand) => summand.powers as Powers);
-  if (exponent <= 1 && beyond.every(({ highest, lowest }) => highest <= 2 && lowest === Infinity)) {
-    return {
-      exponent: 1,
-      powers,
-      reason: `the block is a convex quadratic${beyond.length > 0 ? ' plus rising terms of degree at most 2' : ''}`,
-    };
-  }
-  const [high, low] = [powers.highest, powers.lowest].map(showExponent);
-  return {
-    exponent,
-    powers,
-    reason: `the step minimizes an upper bound with the powers ${high} and ${low}`.replace(/-/g, '−'),
-  };
+  if (exponent > 1 || beyond.some(({ highest, lowest }) => highest > 2 || lowest < Infinity))
+    return { exponent, powers };
+  const isLinear = summands.every(
+    ({ summand }) => degreeIn(summand, variable) !== 2 || !isConvexQuadratic(summand, variable),
+  );
+  const rising = beyond.length > 0 ? ' plus rising terms of degree at most 2' : '';
+  return { exponent: 1, powers, quadratic: `${isLinear ? 'linear' : 'a convex quadratic'}${rising}` };
+}
+
+/** Why a step with a proved exponent descends. `isFull` says that it has the largest such exponent. */
+export function reasonOf(
+  { powers, quadratic }: Exclude<Proof, { obstacle: string }>,
+  reweighted: boolean,
+  isFull: boolean,
+): string {
+  if (quadratic) return `${subjectOf({ reweighted })} is ${quadratic}`;
+  const shown = [powers.highest, powers.lowest].filter(Number.isFinite).map((p) => showExponent(p).replace('-', '−'));
+  const bound = `an upper bound with the power${shown.length > 1 ? 's' : ''} ${shown.join(' and ')}`;
+  return withSurrogate(`the step ${isFull ? 'minimizes' : 'lowers'} ${bound}`, { reweighted });
 }

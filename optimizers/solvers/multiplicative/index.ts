@@ -2,8 +2,10 @@ import { left, right } from 'fp-ts/lib/Either.js';
 import type { Quantity } from '../../../core/compiler/algorithm/arithmetic.js';
 import { routines } from '../../../core/compiler/algorithm/routines/index.js';
 import { remark, rule, sequence } from '../../../core/compiler/algorithm/statements.js';
+import { findApproximations } from '../../../core/compiler/derive/approximations.js';
 import { degreeIn } from '../../../core/compiler/derive/monomials.js';
 import { isNonsmooth } from '../../../core/compiler/derive/nonsmooth.js';
+import type { Powers } from '../../../core/compiler/derive/powers.js';
 import { reweight } from '../../../core/compiler/derive/reweight.js';
 import { type SignSplit, splitGradients } from '../../../core/compiler/derive/split.js';
 import { call, matmul, NEGLIGIBLE, scalarSummands, transpose } from '../../../core/compiler/language/algebra/index.js';
@@ -11,8 +13,17 @@ import { couplesCells, entryBounds, fixedCellsOf } from '../../../core/compiler/
 import { descendants, isZero, type Node } from '../../../core/compiler/language/node.js';
 import { showExponent } from '../../../core/compiler/language/print/notation.js';
 import { project } from '../projection.js';
-import { type Block, extrapolate, isWide, type Refusal, repeated, type Solver, type Step } from '../step.js';
-import { dependentMonomials, type Proof, proveExponent } from './exponent.js';
+import {
+  type Block,
+  extrapolate,
+  isReweighted,
+  isWide,
+  type Refusal,
+  repeated,
+  type Solver,
+  type Step,
+} from '../step.js';
+import { dependentMonomials, type Proof, proveExponent, reasonOf } from './exponent.js';
 import { guarded } from './guard.js';
 import { newtonTrial } from './newton.js';
 import { keptPositive, plainUpdate, tidy, withFiniteDerivatives } from './update.js';
@@ -63,6 +74,7 @@ function describeStep(
   block: Block,
   proof: Proof,
   proved: number,
+  reweighted: boolean,
   update: (exponent: Quantity) => Node,
 ): Omit<Step, 'variable' | 'solver'> {
   const { variable, exponent, innerIterations } = block;
@@ -75,8 +87,20 @@ function describeStep(
   }
   const body = repeated([rule(variable, update(exponent ?? proved))], innerIterations);
   if ('obstacle' in proof) return { body, guarantee: 'none', reason: `no proof covers ${proof.obstacle}` };
-  if ((exponent ?? proved) <= proved * (1 + 1e-12)) return { body, guarantee: 'monotone', reason: proof.reason };
+  if ((exponent ?? proved) <= proved * (1 + 1e-12))
+    return {
+      body,
+      guarantee: 'monotone',
+      reason: reasonOf(proof, reweighted, (exponent ?? proved) >= proved * (1 - 1e-12)),
+    };
   return { body, guarantee: 'none', reason: `the exponent is above the proved ${showExponent(proved)}` };
+}
+
+/** The multiplier of a sum is a linear term of either sign, so the powers must enclose 1. */
+function onSimplex({ highest, lowest }: Powers): Proof {
+  const [high, low] = [Math.max(highest, 1), Math.min(lowest, 1)];
+  const spread = Math.max(1, high - low);
+  return { exponent: 1 / spread, powers: { highest: high, lowest: high - low < 1 ? high - 1 : low } };
 }
 
 const SLOWER = { rule: 'gradient steps converge faster on this block' };
@@ -92,8 +116,8 @@ export const multiplicative: Solver = (block) => {
   if (block.automatic && (coupling || block.inexact || block.acceleration === false || !hasDivergence(block)))
     return left(SLOWER);
   const terms = block.terms.map(({ name, node }) => ({ name, node: reweight(node, variable, 'signed') }));
-  if (block.automatic && descendants(terms.map(({ node }) => node)).some(({ kind }) => kind === 'frozen'))
-    return left(SLOWER);
+  const reweighted = terms.some(({ node }) => isReweighted(node));
+  if (block.automatic && reweighted) return left(SLOWER);
   const nonsmooth = terms.find(({ node }) => isNonsmooth(node, variable));
   if (nonsmooth)
     return left({
@@ -122,10 +146,9 @@ export const multiplicative: Solver = (block) => {
   }
   const axis = coupling?.sumsToOne;
   const ratio = isEmpty ? sides : tidy(sides);
-  const constrained = (): number =>
-    'powers' in proof ? 1 / Math.max(1, Math.max(proof.powers.highest, 1) - Math.min(proof.powers.lowest, 1)) : 1;
-  const proved = axis ? constrained() : 'exponent' in proof ? proof.exponent : 1;
-  const step = describeStep(block, proof, proved, (exponent) => {
+  const own = axis && 'powers' in proof ? onSimplex(proof.powers) : proof;
+  const proved = 'exponent' in own ? own.exponent : 1;
+  const step = describeStep(block, own, proved, reweighted, (exponent) => {
     if (!axis) return plainUpdate(variable, ratio, exponent);
     const [fixed, varying] = typeof exponent === 'number' ? [exponent, []] : [undefined, [exponent]];
     const inputs = [variable, ratio.negative, ratio.positive, NEGLIGIBLE, ...varying];
@@ -139,5 +162,10 @@ export const multiplicative: Solver = (block) => {
     block.automatic || block.acceleration === true
       ? project(variable, keptPositive(extrapolate(variable), variable, trial && 1 / 2))
       : undefined;
-  return right({ ...step, body, variable, solver: 'multiplicative', extrapolated, trial });
+  const isLoss = (node: Node): boolean =>
+    degreeIn(node, variable) === Infinity && findApproximations([node]).length > 0;
+  const merit = block.terms.some(({ node }) => isLoss(node))
+    ? undefined
+    : 'the block is no polynomial and has a proved rule, which follows its uneven curvature';
+  return right({ ...step, body, variable, merit, solver: 'multiplicative', extrapolated, trial });
 };
