@@ -2,6 +2,8 @@ import { checkOptions } from '../../core/base/checks.js';
 import type { MediaBundle } from '../../core/base/notebook.js';
 import { typeset } from '../../core/base/notebook.js';
 import type { Restriction } from '../../core/compiler/derive/new-entries.js';
+import { rewriteLeaves } from '../../core/compiler/derive/rewrite-leaves.js';
+import { make } from '../../core/compiler/language/intern.js';
 import type { Values } from '../../core/runtime/bind.js';
 import { type Algorithm, stepsOf } from '../compile/algorithm.js';
 import { algorithmOf } from '../compile/index.js';
@@ -24,6 +26,7 @@ export interface PlannedBlock {
 }
 
 const plansForNewEntries = new WeakMap<Plan, Map<string, ReturnType<Plan['forNewEntries']>>>();
+const plansWithMissing = new WeakMap<Plan, Map<string, Plan>>();
 
 /** The derived steps for a problem, made by `compile`. It holds no data, and can be fitted any number of times. */
 export class Plan {
@@ -74,6 +77,23 @@ export class Plan {
     if (!known.has(key)) {
       const { options, ...restriction } = problemOfNewEntries(this.algorithm.problem, this.options, entries);
       known.set(key, { ...restriction, plan: new Plan(algorithmOf(restriction.problem, options), options) });
+    }
+    return known.get(key);
+  }
+
+  /** @internal The plan whose atoms skip the missing cells of some data. It is kept too. */
+  withMissing(names: readonly string[]): Plan {
+    if (names.length === 0) return this;
+    const known = plansWithMissing.get(this) ?? new Map();
+    plansWithMissing.set(this, known);
+    const key = JSON.stringify(names);
+    if (!known.has(key)) {
+      const problem = rewriteLeaves(this.algorithm.problem, (leaf) =>
+        leaf.kind === 'data' && names.includes(leaf.name)
+          ? make({ kind: 'data', name: leaf.name, traits: { ...leaf.traits, missing: true } }, leaf.dims)
+          : leaf,
+      );
+      known.set(key, new Plan(algorithmOf(problem, this.options), this.options));
     }
     return known.get(key);
   }

@@ -6,9 +6,12 @@ import { dimensionNames, type Problem } from '../../core/compiler/language/probl
 import { isEmpty, type Matrix } from '../../core/numeric/matrix/matrix.js';
 import { alignTogether } from '../../core/numeric/matrix/names.js';
 import { isValues, toLeafMatrix, type Values } from '../../core/runtime/bind.js';
+import { Bindings } from '../../core/runtime/bindings.js';
+import { readShardOption } from '../../core/runtime/parallel/mpi/communicator.js';
 import type { Fit, Outcome } from './fit.js';
 import { type FitOptions, fitOptionNames } from './options.js';
 import { namesAlong } from './predict.js';
+import { withoutUnseenFeatures } from './screen-new-data.js';
 
 /** The options of `fit.transform`. */
 export interface TransformOptions extends FitOptions {
@@ -100,19 +103,34 @@ export async function transform(fit: Fit, values: Values, options: TransformOpti
   // The frozen factors are where they would start, so `init: fit.factors` may list them.
   const isOpen = ([name, start]: [string, unknown]): boolean =>
     start !== fit.factors[name] || restricted.problem.variables.some((variable) => variable.name === name);
-  const result = await restricted.plan.fit(
-    {
-      ...keptValues(fit, restricted, along),
-      ...inFittedOrder(fit, restricted.problem, along, Object.fromEntries(given)),
-    },
-    { ...fitOptions, init: isRecord(init) ? Object.fromEntries(Object.entries(init).filter(isOpen)) : init },
-  );
+  const kept = keptValues(fit, restricted, along);
+  const {
+    values: screened,
+    masked,
+    warnings,
+  } = await withoutUnseenFeatures(fit, restricted, {
+    along,
+    kept,
+    given: inFittedOrder(fit, restricted.problem, along, Object.fromEntries(given)),
+    shard: readShardOption(fitOptions.shard),
+  });
+  const result = await restricted.plan
+    .withMissing([...masked.keys()])
+    .fit(
+      { ...kept, ...screened },
+      { ...fitOptions, init: isRecord(init) ? Object.fromEntries(Object.entries(init).filter(isOpen)) : init },
+    );
+  const { sizes, matrices } = result.solved.bindings;
+  const bindings =
+    masked.size > 0
+      ? new Bindings(restricted.problem.leaves, sizes, new Map([...matrices, ...masked]))
+      : result.solved.bindings;
   return {
     ...result,
     factors: { ...fit.factors, ...result.factors },
-    warnings: [...result.warnings, ...couplingWarnings(restricted.problem, along)],
+    warnings: [...result.warnings, ...warnings, ...couplingWarnings(restricted.problem, along)],
     plan: fit.plan,
     bindings: fit.bindings,
-    solved: { ...result.solved, along },
+    solved: { problem: restricted.problem, bindings, along },
   };
 }
