@@ -16,8 +16,17 @@ function scramble(value: number): number {
   return second ^ (second >>> 16);
 }
 
-/** The streams of a seed, by use. The variables' starts take those from 0; `models` and `folds` count on from theirs. */
-export const streams = { filling: 1000, restarts: 4000, sample: 4000, models: 5000, folds: 6000, consensus: 7000 };
+/** The streams of a seed, by use. The variables' starts take those from 0; `jitter`, `models`, `folds` and `repairs` count on from theirs. */
+export const streams = {
+  filling: 1000,
+  jitter: 2000,
+  restarts: 4000,
+  sample: 4000,
+  models: 5000,
+  folds: 6000,
+  consensus: 7000,
+  repairs: 100_000,
+};
 
 /** Different `stream`s of one seed are independent of each other. */
 export function createRandom(seed: number, stream = 0): Random {

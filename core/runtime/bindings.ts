@@ -62,6 +62,14 @@ export class Bindings implements Extent {
     this.derived.clear();
   }
 
+  /** The same bindings with other values, of the same sizes, for some data. None may have one dimension on both sides. */
+  withData(changed: ReadonlyMap<Leaf, Matrix>): Bindings {
+    const matrices = new Map([...this.matrices, ...[...changed].map(([{ name }, matrix]) => [name, matrix] as const)]);
+    const bindings = new Bindings(this.leaves, this.sizes, matrices);
+    for (const leaf of this.leaves) if (this.sparseCopies.has(leaf.name)) bindings.holdSparse(leaf);
+    return bindings;
+  }
+
   /** The largest magnitude in some data. */
   magnitudeOf(name: string): number {
     return magnitudeOf(this.matrices.get(name) as Matrix);

@@ -19,9 +19,10 @@ import type { DivergenceError } from './divergence.js';
 import { finish } from './finish.js';
 import type { Fit } from './fit.js';
 import { givenStarts, placeStart } from './initialization/index.js';
+import { pilotStart } from './initialization/pilot.js';
 import type { FitState } from './loop.js';
 import { divergenceOf, iterate, setUp } from './loop.js';
-import { type FitOptions, readFitOptions, type Settings } from './options.js';
+import { type FitOptions, isAborted, readFitOptions, type Settings } from './options.js';
 import type { Plan } from './plan.js';
 import { type Recovery, recoveryWarnings, type Stage, stageAfter, stagesToTry } from './recovery.js';
 import { bindData } from './screen.js';
@@ -54,6 +55,7 @@ interface Job {
   readonly settings: Settings;
   readonly bindings: Bindings;
   readonly given: ReadonlyMap<Variable, DenseMatrix>;
+  readonly pilot: ReadonlyMap<Variable, DenseMatrix>;
   readonly first: Stage;
   readonly checkpointer: Checkpointer | undefined;
   /** Those about the data, the start and the checkpoint. */
@@ -76,7 +78,10 @@ function runStage(job: Job, stage: Stage, earlier?: Fit): Promise<Ending> {
     if (earlier) for (const variable of variables) machine.set(variable, earlier.factors[variable.name]);
     else {
       checkDomains(machine, roots);
-      warnings.push(...dataWarnings(algorithm, bindings), ...placeStart(algorithm, machine, settings, job.given));
+      warnings.push(
+        ...dataWarnings(algorithm, bindings),
+        ...placeStart(algorithm, machine, settings, job.given, job.pilot),
+      );
     }
     rebuildGraphs(machine);
     const state: FitState = {
@@ -137,7 +142,11 @@ async function fitOnce(plan: Plan, values: Values, settings: Settings): Promise<
   const checkpointer =
     checkpoint &&
     (await openCheckpointer(checkpoint, bindings, identityOfFit(plan, bindings, backend, settings, given), warnings));
-  const job = { plan, settings, bindings, given, first, checkpointer, warnings, began: performance.now() };
+  const began = performance.now();
+  const pilot = checkpointer?.resumes ? new Map() : await pilotStart(algorithm, backend, bindings, settings);
+  // A pilot fit that was cut short has left another start than a rerun will have.
+  const kept = pilot.size > 0 && isAborted(settings) ? undefined : checkpointer;
+  const job = { plan, settings, bindings, given, pilot, first, checkpointer: kept, warnings, began };
   const stage = (algorithm.recovers && after(checkpointer?.recoveries ?? [])) || first;
   return recover(job, stage, await runStage(job, stage), after);
 }

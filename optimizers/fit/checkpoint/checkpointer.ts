@@ -20,6 +20,8 @@ const [SHORTEST_PAUSE, PAUSE_FACTOR] = [1000, 50];
 export interface Checkpointer {
   /** Those that the fit had made when its checkpoint was written. */
   readonly recoveries: readonly Recovery[];
+  /** There is a checkpoint, which will replace the start. */
+  readonly resumes: boolean;
   /** Takes a fit that has been set up to where its checkpoint is, if there is one. */
   resume(state: FitState, maxIterations: number): Promise<void>;
   isDue(iteration: number, isLast: boolean): boolean;
@@ -67,6 +69,7 @@ export async function openCheckpointer(
   let hasBegun = false;
   return {
     recoveries: snapshot?.recoveries ?? [],
+    resumes: snapshot !== undefined,
     resume: async (state, maxIterations) => {
       if (hasBegun) return;
       hasBegun = true;

@@ -13,7 +13,7 @@ export function skip(random: Random, draws: number): void {
 }
 
 /** A process skips the others' draws, so that a start does not depend on how it is divided. */
-function uniformPart(dims: Dims, bindings: Bindings, random: Random, partition?: Partition): DenseMatrix {
+export function uniformPart(dims: Dims, bindings: Bindings, random: Random, partition?: Partition): DenseMatrix {
   const [rows, columns] = dims.map((dimension) => bindings.sizeOf(dimension));
   if (!partition || !dims.includes(partition.along)) return DenseMatrix.from(rows, columns, random.uniform);
   const { along, start, count } = partition;

@@ -39,3 +39,15 @@ test('what cannot be sharded is refused by name', async () => {
   await expect(p.gnmf({ rank: 3 }).fit(X, { shard })).rejects.toThrow(/gnmf cannot take the option shard/);
   await expect(plan.fit(values, { shard: { along: 'n' } as never })).rejects.toThrow(/must come from await mpi\(\)/);
 });
+
+test('pilot fits, repairs and unseen features are those of one process', async () => {
+  const uneven = p.DenseMatrix.from(40, 30, (i, j) => (j === 3 ? 0 : i === 5 ? 1e4 : 1) * X.get(i, j));
+  const W = p.variable('W', ['n', 'k'], p.nonnegative(), p.atMostNonzero(14, 'columns'));
+  const H = p.variable('H', ['k', 'm'], p.nonnegative());
+  const sparse = p.compile(p.minimize(p.kl(p.data('X', ['n', 'm'], { nonnegative: true }), W.matmul(H))));
+  const options = { backend: 'float64', maxIterations: 0 } as const;
+  const start = await sparse.fit({ X: uneven, k: 3 }, { ...options, shard });
+  expect(start.objective).toBeNear((await sparse.fit({ X: uneven, k: 3 }, options)).objective, 1e-6);
+  const fit = await p.nmf({ rank: 3, loss: 'kl' }).fit(uneven, { shard, maxIterations: 10 });
+  expect((await fit.transform(X, { shard, maxIterations: 1 })).warnings.join()).toMatch(/feature 3 /);
+});

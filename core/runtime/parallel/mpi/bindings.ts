@@ -1,4 +1,4 @@
-import type { Node } from '../../../compiler/language/node.js';
+import type { Leaf, Node } from '../../../compiler/language/node.js';
 import { isSquare } from '../../../compiler/lower/dependence.js';
 import type { Matrix } from '../../../numeric/matrix/matrix.js';
 import { Bindings, shiftMatrix } from '../../bindings.js';
@@ -21,6 +21,10 @@ export class ProcessBindings extends Bindings {
       const [entries, magnitudes] = partition.group.numbers(checked.entriesOf(name) ?? 0, checked.magnitudeOf(name));
       this.totals.set(name, { entries: entries.reduce((a, b) => a + b), magnitude: Math.max(...magnitudes) });
     }
+  }
+
+  override withData(changed: ReadonlyMap<Leaf, Matrix>): Bindings {
+    return new ProcessBindings(super.withData(changed), this.partition, this.transposed.matrices);
   }
 
   override entriesOf(name: string): number | undefined {
