@@ -207,7 +207,7 @@ export const hals: Solver = (block) => {
     solver: 'hals',
     guarantee: 'monotone',
     reason,
-    merit: meritOf(block, form, !isZero(weight)),
+    merit: meritOf(block, form, !isZero(l1Weight)),
     extrapolated: clipToBounds(variable, extrapolate(variable)),
   });
 };
