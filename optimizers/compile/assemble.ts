@@ -1,10 +1,14 @@
 import { largestOf } from '../../core/compiler/algorithm/arithmetic.js';
 import { measure, sequence } from '../../core/compiler/algorithm/statements.js';
+import { separateNonsmooth } from '../../core/compiler/derive/nonsmooth.js';
+import type { Variable } from '../../core/compiler/language/node.js';
 import { depends } from '../../core/compiler/language/node.js';
+import { actsDirectly } from '../solvers/proximal.js';
 import { totalOf } from '../solvers/step.js';
 import { type Algorithm, OBJECTIVE, stepsOf } from './algorithm.js';
 import { bestIterate } from './best-iterate.js';
 import { certificate } from './certificate.js';
+import { patternMove, wantsPatternMoves } from './pattern-move.js';
 import { divergenceCheck, startCheck } from './run-away.js';
 import { type Accelerated, closingOf, isAutomatic } from './stages.js';
 import { stoppingTest } from './stopping.js';
@@ -24,6 +28,17 @@ function notesOn({ groups, safeguard }: Accelerated): string[] {
   return safeguard ? [...repeats, extrapolation] : repeats;
 }
 
+/** Is a norm left to IRLS that a recovery could split off? */
+const reweightsNorms = ({ splitting, splitNorms }: Accelerated): boolean =>
+  !splitNorms &&
+  splitting.terms.some(({ node }) =>
+    separateNonsmooth(node, ({ variables }) => variables.size > 0).nonsmooth.some(
+      (term) =>
+        term.scope === 'group' &&
+        ![...term.argument.variables].every((variable) => actsDirectly(term, variable as Variable)),
+    ),
+  );
+
 /** Joins the steps into the whole algorithm. */
 export function assemble(stage: Accelerated): Algorithm {
   const { problem, terms, ranks, splitting, safeguard } = stage;
@@ -35,7 +50,9 @@ export function assemble(stage: Accelerated): Algorithm {
   const reported = objective.nonnegative ? largestOf(OBJECTIVE.value, 0) : OBJECTIVE.value;
   const [evaluate, record] = [measure(OBJECTIVE, objective), { kind: 'record', value: reported } as const];
   const sweep = blockSweep(stage);
-  const best = bestIterate(stage, stepsOf({ actions }), reported);
+  const steps = stepsOf({ actions });
+  const best = bestIterate(stage, steps, reported);
+  const movesOn = wantsPatternMoves(stage, steps);
   const recovers = isAutomatic(stage) && best !== undefined;
   const certify = certificate(stage, actions);
   const idle = problem.variables.filter((variable) => !splitting.terms.some(({ node }) => depends(node, variable)));
@@ -51,6 +68,7 @@ export function assemble(stage: Accelerated): Algorithm {
       [...closing, ...updates, sweep].map(({ setup }) => setup),
     ),
     iteration: sequence(
+      movesOn && patternMove(objective, steps),
       sweep.body,
       closing.map(({ body }) => body),
       evaluate,
@@ -58,7 +76,11 @@ export function assemble(stage: Accelerated): Algorithm {
       divergenceCheck(problem.variables),
       record,
     ),
-    stoppingTest: stoppingTest(objective, actions, certify, recovers),
+    stoppingTest: stoppingTest(objective, actions, certify, {
+      recovers,
+      movesOn,
+      reweightsNorms: recovers && reweightsNorms(stage),
+    }),
     certificate: [certify],
     fallback: sequence(best?.fallback),
     actions,

@@ -1,4 +1,4 @@
-import { largestOf, minus, over, plus, root, times } from '../../core/compiler/algorithm/arithmetic.js';
+import { largestOf, minus, over, plus, remainder, root, times } from '../../core/compiler/algorithm/arithmetic.js';
 import { allOf, anyOf, holds, IS_FLOAT64, isSet, not } from '../../core/compiler/algorithm/conditions.js';
 import { assign, type Code, recall, type Statement, stop, when } from '../../core/compiler/algorithm/statements.js';
 import { abs, EPSILON, state } from '../../core/compiler/language/algebra/index.js';
@@ -6,7 +6,8 @@ import type { Node } from '../../core/compiler/language/node.js';
 import { type Action, scalarSlots } from '../solvers/step.js';
 import { OBJECTIVE, stepsOf, TOLERANCE } from './algorithm.js';
 import { LEAST_OBJECTIVE } from './best-iterate.js';
-import { STATIONARITY } from './certificate.js';
+import { OBJECTIVE_SIZE, STATIONARITY } from './certificate.js';
+import { afterPatternMove } from './pattern-move.js';
 import type { Choice } from './solvers.js';
 
 /** Progress is judged over this many iterations, since single ones can be short by chance. */
@@ -74,6 +75,25 @@ function onStagnation(residual: Node, response: Code): Code {
   ];
 }
 
+/** How often IRLS is tested for a crawl, and the share of the certificate's gain below which its iterations count as one. */
+const [CRAWL_PERIOD, CRAWL] = [200, 0.1];
+
+/** Beside a residual of zero IRLS takes ever shorter steps, and the objective need never become flat. */
+const crawlTest = (certify: Statement): Code => [
+  recall(length, 'length', 0),
+  when(holds(remainder(length, CRAWL_PERIOD), '==', 0), [
+    certify,
+    recall(highest, 'first', -WINDOW - 1),
+    when(
+      allOf(
+        holds(STATIONARITY, '>', THRESHOLD),
+        holds(minus(highest, latest), '<', times(CRAWL * WINDOW, STATIONARITY, STATIONARITY, OBJECTIVE_SIZE)),
+      ),
+      stop('stalled'),
+    ),
+  ]),
+];
+
 /**
  * Calls for a verdict when ADMM's residuals are small, and the objective has changed by less than `TOLERANCE` of itself per
  * iteration. A fit that `recovers` also calls for one when ADMM stagnates, since other steps may do better.
@@ -82,7 +102,7 @@ export function stoppingTest(
   objective: Node,
   actions: readonly (Choice | Action)[],
   certify: Statement,
-  recovers: boolean,
+  { recovers, movesOn, reweightsNorms }: Record<'recovers' | 'movesOn' | 'reweightsNorms', boolean>,
 ): Statement[] {
   // Where every step descends, a rise can only be rounding.
   const descends = stepsOf({ actions }).every(({ guarantee }) => guarantee !== 'none');
@@ -111,7 +131,8 @@ export function stoppingTest(
       recall(latest, 'first', -1),
       when(allOf(isFeasible), [objective.nonnegative && exactFit, descends && when(IS_FLOAT64, fixedPoint), flat]),
       recovers && residual && onStagnation(residual, end),
-      when(isSet(hasEnded), verdict(certify)),
+      reweightsNorms && crawlTest(certify),
+      when(isSet(hasEnded), movesOn ? afterPatternMove(verdict(certify)) : verdict(certify)),
     ]),
   ];
 }

@@ -58,8 +58,16 @@ export function project(variable: Variable, point: Node): Node {
 /** A positive point made feasible. Sums that must be 1 are met by scaling, since a projection would make zeros. */
 export function scaledOntoSet(variable: Variable, point: Node): Node {
   const axis = variable.constraints.find(couplesCells)?.traits.sumsToOne;
-  return axis ? over(point, sumsAlong(axis, point)) : project(variable, point);
+  return axis && isPlainSimplex(variable) ? over(point, sumsAlong(axis, point)) : project(variable, point);
 }
 
 export const sumsAlong = (axis: Axis | 'all', matrix: Node): Node =>
   ({ rows: rowSums, columns: columnSums, all: total })[axis](matrix);
+
+/** Are the constraints a simplex and no more? Scaling then makes a positive point feasible. */
+export function isPlainSimplex({ constraints }: Variable): boolean {
+  const axis = constraints.find(couplesCells)?.traits.sumsToOne;
+  return (
+    axis !== undefined && constraints.every(({ name, traits }) => traits.sumsToOne === axis || name === 'nonnegative')
+  );
+}

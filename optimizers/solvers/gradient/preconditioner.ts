@@ -14,7 +14,7 @@ import { couplesCells } from '../../../core/compiler/language/constraint.js';
 import type { Axis } from '../../../core/compiler/language/dimensions.js';
 import type { Node, Slot, Variable } from '../../../core/compiler/language/node.js';
 import { measureCurvature, typicalSizes } from '../diagonal-scaling.js';
-import { project, sumsAlong } from '../projection.js';
+import { isPlainSimplex, project, sumsAlong } from '../projection.js';
 import { isEntrywiseProx, type ProximalMap } from '../proximal.js';
 import { startOf } from '../step.js';
 
@@ -57,11 +57,7 @@ export function preconditioner(
   const isInterior = kept !== undefined;
   const start = startOf(variable);
   const axis = constraints.find(couplesCells)?.traits.sumsToOne;
-  const isSimplex =
-    axis &&
-    isInterior &&
-    nonsmooth.length === 0 &&
-    constraints.every(({ name: set, traits }) => traits.sumsToOne === axis || set === 'nonnegative');
+  const isSimplex = axis && isInterior && nonsmooth.length === 0 && isPlainSimplex(variable);
   if (!isSimplex && !isEntrywiseProx(variable, nonsmooth)) return undefined;
   const [metric, sizes, point, gradient] = ['D', 'u', 'Y', '∇'].map((slot) => state(slot, name, dims));
   const least = times(NEGLIGIBLE, largest(start));
