@@ -1,8 +1,7 @@
 import { measured, type Statement } from '../../core/compiler/algorithm/statements.js';
 import { state } from '../../core/compiler/language/algebra/index.js';
-import type { Slot, Variable } from '../../core/compiler/language/node.js';
 import type { Problem, Term } from '../../core/compiler/language/problem.js';
-import { type Action, scratch } from '../solvers/step.js';
+import type { Action } from '../solvers/step.js';
 import type { Choice } from './solvers.js';
 
 /**
@@ -43,6 +42,3 @@ export const OBJECTIVE = measured('objective', 'fit');
 
 /** The only input beside the data and the start. */
 export const TOLERANCE = state('tolerance', 'fit');
-
-/** The variable's value before the last iteration. */
-export const beforeOf = (variable: Variable): Slot => scratch('before', variable);

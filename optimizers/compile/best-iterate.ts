@@ -5,8 +5,8 @@ import { abs, largest, state } from '../../core/compiler/language/algebra/index.
 import type { Slot, Variable } from '../../core/compiler/language/node.js';
 import { isDynamicGraph, type Node } from '../../core/compiler/language/node.js';
 import type { Equality } from '../../core/compiler/language/problem.js';
-import { type Step, scalarSlots, scratch } from '../solvers/step.js';
-import { beforeOf, OBJECTIVE } from './algorithm.js';
+import { beforeOf, type Step, scalarSlots, scratch } from '../solvers/step.js';
+import { OBJECTIVE } from './algorithm.js';
 import { isAutomatic, type Stated } from './stages.js';
 
 /** An iterate competes when its equalities hold to this share of their sides. */

@@ -15,8 +15,8 @@ import { abs, scale, state, subtract } from '../../core/compiler/language/algebr
 import type { Node, Slot, Variable } from '../../core/compiler/language/node.js';
 import type { Term } from '../../core/compiler/language/problem.js';
 import { KKT_WORKSPACE, kktResidual } from '../solvers/kkt-residual.js';
-import { type Action, scalarSlots, totalOf } from '../solvers/step.js';
-import { beforeOf, OBJECTIVE, stepsOf } from './algorithm.js';
+import { type Action, beforeOf, scalarSlots, totalOf } from '../solvers/step.js';
+import { OBJECTIVE, stepsOf } from './algorithm.js';
 import type { Choice } from './solvers.js';
 import type { Stated } from './stages.js';
 

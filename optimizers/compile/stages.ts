@@ -18,7 +18,7 @@ export interface Remedies {
   readonly preconditioned?: boolean;
   /** Norms are split off for ADMM, and not reweighted. */
   readonly splitNorms?: boolean;
-  /** ADMM's penalties start this many times as large, and on a nonconvex problem they stay there for as long as that helps. */
+  /** ADMM's penalties start this many times as large, and on a nonconvex problem they do not fall below that. */
   readonly penaltyFactor?: number;
 }
 

@@ -1,5 +1,14 @@
 import { largestOf, minus, over, plus, remainder, root, times } from '../../core/compiler/algorithm/arithmetic.js';
-import { allOf, anyOf, holds, IS_FLOAT64, isSet, not } from '../../core/compiler/algorithm/conditions.js';
+import {
+  allOf,
+  anyOf,
+  type Condition,
+  holds,
+  IS_FLOAT64,
+  isFiniteValue,
+  isSet,
+  not,
+} from '../../core/compiler/algorithm/conditions.js';
 import { assign, type Code, recall, type Statement, stop, when } from '../../core/compiler/algorithm/statements.js';
 import { abs, EPSILON, state } from '../../core/compiler/language/algebra/index.js';
 import type { Node } from '../../core/compiler/language/node.js';
@@ -54,11 +63,14 @@ function verdict(certify: Statement): Code {
 }
 
 /** ADMM has stagnated after this many iterations in which neither its residual has halved nor its best objective has fallen. */
-const PATIENCE = 250;
+const PATIENCE = 300;
+/** Until an iterate has met the equalities, ADMM's own lower bound on ρ gets this long to do its work. */
+const PATIENCE_WHILE_INFEASIBLE = 1500;
 
 /** Nonconvex ADMM can oscillate, or come to rest far from its constraints, and neither shows as a flat and feasible end. */
 function onStagnation(residual: Node, response: Code): Code {
   const [leastResidual, leastObjective, progressedAt] = scalarSlots('stagnation', 'residual', 'objective', 'iteration');
+  const hasWaited = (iterations: number): Condition => holds(minus(length, progressedAt), '>', iterations);
   const hasProgressed = anyOf(
     holds(progressedAt, '==', 0),
     holds(residual, '<', times(0.5, leastResidual)),
@@ -71,7 +83,10 @@ function onStagnation(residual: Node, response: Code): Code {
       assign(leastObjective, LEAST_OBJECTIVE),
       assign(progressedAt, length),
     ]),
-    when(holds(minus(length, progressedAt), '>', PATIENCE), response),
+    when(
+      anyOf(allOf(hasWaited(PATIENCE), isFiniteValue(LEAST_OBJECTIVE)), hasWaited(PATIENCE_WHILE_INFEASIBLE)),
+      response,
+    ),
   ];
 }
 

@@ -27,6 +27,7 @@ import { SWEEP_LIMIT } from '../../core/compiler/language/algebra/index.js';
 import { descendants } from '../../core/compiler/language/node.js';
 import {
   type Action,
+  beforeOf,
   DAMPING,
   MOMENTUM,
   previousOf,
@@ -35,7 +36,7 @@ import {
   scratch,
   totalOf,
 } from '../solvers/step.js';
-import { beforeOf, isStep, OBJECTIVE } from './algorithm.js';
+import { isStep, OBJECTIVE } from './algorithm.js';
 import type { Choice } from './solvers.js';
 import { type Accelerated, type Chosen, closingOf } from './stages.js';
 

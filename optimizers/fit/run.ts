@@ -104,9 +104,9 @@ function runStage(job: Job, stage: Stage, earlier?: Fit): Promise<Ending> {
   });
 }
 
-/** A recovery that needs more memory than there is, or what no process of a cluster has, is passed over. */
+/** A recovery that needs more memory than there is, or what no process of a cluster has, or that cannot start from the last point, is passed over. */
 const isOutOfReach = (error: unknown): boolean =>
-  error instanceof PartwiseError && (error.code === 'memory' || error.code === 'unsupported');
+  error instanceof PartwiseError && ['memory', 'unsupported', 'domain'].includes(error.code);
 
 async function recover(
   job: Job,

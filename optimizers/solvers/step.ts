@@ -94,6 +94,9 @@ export const MOMENTUM: Slot = state('momentum', 'extrapolation');
 /** The variable's value after its update in the previous iteration. */
 export const previousOf = (variable: Variable): Slot => scratch('previous', variable);
 
+/** The variable's value before the last iteration. */
+export const beforeOf = (variable: Variable): Slot => scratch('before', variable);
+
 /** The variable's value when its present update began. */
 export const startOf = (variable: Variable): Slot => scratch(`${variable.name}₀`, variable);
 

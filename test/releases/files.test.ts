@@ -32,7 +32,7 @@ describe.each(releases)('the files of release %s', (release) => {
 
   test('all belong to a listed problem', () => expect(2 * names.length).toBe(Object.keys(files).length));
 
-  test.each(names.filter((name) => !changed[release]?.includes(name)))(
+  test.each(names.filter((name) => name !== 'beyond-float32' && !changed[release]?.includes(name)))(
     '%s: the fit opens, and the checkpoint goes on as that release did',
     async (name) => {
       const [saved, resumed] = [await p.loadFit(files[`${name}.npz`]), await resume(name)];
@@ -70,6 +70,12 @@ describe.each(releases)('the files of release %s', (release) => {
       expect(objectives(resumed).slice(CHECKPOINT_AT)).toBeNear(objectives(afresh), 1e-9);
     },
   );
+
+  test('a float32 checkpoint goes on where the fit now needs float64', async () => {
+    const { iterations, warnings } = await resume('beyond-float32');
+    expect(iterations).toBe(LAST_ITERATION);
+    expect(warnings.join()).toMatch(/'float64' backend.*with other steps/);
+  });
 
   test('a checkpoint is refused for another objective, constraint, parameter or data', async () => {
     const { hals } = problems;

@@ -25,6 +25,7 @@ export function releaseProblems(p) {
     newton: entry(divergence, 'auto'),
     guarded: entry(divergence, { W: { method: 'multiplicative', exponent: 'guarded' } }),
     'guarded-both': entry(divergence, { method: 'multiplicative', exponent: 'guarded' }),
+    'beyond-float32': entry(p.minimize(p.betaDivergence(X.times(1e5), W.matmul(H), 4)), 'multiplicative', 'wasm'),
     'sum-to-one': entry(p.minimize(p.kl(X, W.matmul(onSimplex))), 'multiplicative'),
     fista: entry(ridged, 'gradient'),
     'line-search': entry(divergence, 'gradient'),

@@ -9,6 +9,7 @@ import type { FitState } from '../loop.js';
 import type { Recovery } from '../recovery.js';
 import { iterationsIn, type Snapshot } from './file.js';
 import type { FitIdentity } from './identity.js';
+import { BACKEND } from './identity.js';
 import type { CheckpointOption } from './option.js';
 import { restoreSnapshot, takeSnapshot } from './snapshot.js';
 import { storeAt, storeOnProcesses } from './store.js';
@@ -57,7 +58,7 @@ export async function openCheckpointer(
     const matches = saved.steps
       ? saved.steps === digestOfSteps(state.algorithm)
       : hasSameMatrices(state.algorithm, saved, planningSizes(bindings).sizeOf);
-    const hasSameSteps = !bindings.anywhere(!matches);
+    const hasSameSteps = !bindings.anywhere(!matches || saved.facts[BACKEND] !== identity.origin.facts[BACKEND]);
     restoreSnapshot(state, saved, hasSameSteps);
     if (hasSameSteps) return;
     const cause = `The checkpoint '${location}' was written by Partwise ${saved.release} with other steps`;

@@ -28,6 +28,8 @@ export interface FitIdentity {
   check(saved: Origin): void;
 }
 
+export const BACKEND = 'the backend';
+
 function refuseOther(difference: string): never {
   const advice = 'To start afresh, delete it or name another path';
   throw new PartwiseError('file', `it belongs to another fit, which differs in ${difference}. ${advice}.`);
@@ -58,7 +60,7 @@ function factsOf(
     ...Object.fromEntries([...sizes].map(([name, size]) => [`the dimension ${name}`, String(size)])),
     ...(partition && { [`the ranks' shares of ${partition.along}`]: digestOf(partition.cuts.join()) }),
     ...Object.fromEntries(values),
-    'the backend': backend,
+    [BACKEND]: backend,
     'the seed': String(seed),
     'the start': typeof init === 'string' ? init : digestOf(starts.sort().join()),
   };
@@ -85,7 +87,9 @@ export function identityOfFit(
     // In another release a model may ask for other solvers itself, which is no mistake of the user's.
     if (saved.release === RELEASE && saved.options !== origin.options && saved.steps !== origin.steps)
       refuseOther('the solvers or their order');
-    checkFacts(saved.facts, origin.facts);
+    // Where a release has moved a fit to float64 for its range, an earlier one may have run it on the backend that was asked for.
+    const wasAsAsked = saved.release !== RELEASE && saved.facts[BACKEND] === (settings.backend ?? 'wasm');
+    checkFacts(wasAsAsked ? { ...saved.facts, [BACKEND]: backend } : saved.facts, origin.facts);
   };
   return { origin, check };
 }

@@ -34,6 +34,11 @@ export function fromVersion1(content: Record<string, unknown>, states: readonly 
     ...own,
     name: own.name.replace(/^leaps$/, 'doublings').replace(/^pull/, 'gradient '),
   }));
+  // One slot served as a splitting variable's last value and as its summand in the constraint.
+  const isSplittingCopy = ({ name, owner }: SavedState): boolean =>
+    name === 'before' &&
+    !owner.startsWith('equality') &&
+    states.some((own) => own.name === 'last 0' && own.owner === owner);
   return {
     ...content,
     release: '0.1.0',
@@ -42,6 +47,7 @@ export function fromVersion1(content: Record<string, unknown>, states: readonly 
     problem: [problem],
     states: [
       ...renamed,
+      ...states.filter(isSplittingCopy).map((own) => ({ ...own, name: 'trailing' })),
       saved(OBJECTIVE.value, objective.value),
       saved(OBJECTIVE.error, objective.noise),
       saved(INITIAL_SIZE, size),

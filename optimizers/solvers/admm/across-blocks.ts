@@ -49,13 +49,14 @@ export function splitAcrossBlocks(
       isConvex(original, variables)
     );
   };
-  const link = (name: string, owner: string, sides: [Node, Node], reference: Node): void => {
+  const link = (name: string, owner: string, sides: [Node, Node], reference: Node, splitting?: Variable): void => {
     for (const variable of sides.flatMap((side) => [...side.variables]))
       if (!coupled.has(variable)) coupled.set(variable, name);
     found.push({
       coupling: couple(name, owner, ...sides, {
         convex: isConvexProblem(),
         acrossBlocks: true,
+        splitting,
         ...penaltyOf(sides.flatMap((side) => [...side.variables])),
       }),
       reference,
@@ -71,7 +72,7 @@ export function splitAcrossBlocks(
     const values = nonsmooth.map((part) => {
       const splitting = freeVariable(freshName('Z'), part.argument.dims);
       splittingVariables.push([splitting, part.argument]);
-      link(term.name, splitting.name, [part.argument, splitting], part.value(part.argument));
+      link(term.name, splitting.name, [part.argument, splitting], part.value(part.argument), splitting);
       return part.value(splitting);
     });
     return nonsmooth.length > 0 ? { name: term.name, node: add(rest, ...values) } : term;

@@ -12,10 +12,13 @@ import {
   summandsOf,
 } from '../../../core/compiler/language/algebra/index.js';
 import { SCALAR } from '../../../core/compiler/language/dimensions.js';
+import type { Variable } from '../../../core/compiler/language/node.js';
 import { depends, type Node } from '../../../core/compiler/language/node.js';
 import type { Term } from '../../../core/compiler/language/problem.js';
-import { scalarSlots } from '../step.js';
+import { beforeOf, scalarSlots } from '../step.js';
 import { isFarFromFeasible, lowerBoundOf, nextPenalty, type PenaltyTraits } from './penalty.js';
+
+const WARM_UP = 20;
 
 /** The constraint left = right, in ADMM's scaled form: the term ρ/2 ‖r + U‖² for r = left − right and the scaled multiplier U. */
 export interface Coupling {
@@ -56,16 +59,18 @@ export function couple(
   owner: string,
   left: Node,
   right: Node,
-  traits: PenaltyTraits & { readonly acrossBlocks?: boolean },
+  traits: PenaltyTraits & { readonly acrossBlocks?: boolean; readonly splitting?: Variable },
 ): Coupling {
   const difference = subtract(left, right);
-  const [multiplier, residual, lastTrailing] = ['U', 'gap', 'before'].map((slot) =>
-    state(slot, owner, difference.dims),
-  );
+  const { splitting } = traits;
+  const names = ['U', 'gap', splitting ? 'trailing' : 'before'];
+  const [multiplier, residual, lastTrailing] = names.map((slot) => state(slot, owner, difference.dims));
   const penalty = state('ρ', owner, SCALAR, false);
   const [primalResidual, dualResidual, count] = scalarSlots(owner, 'primal', 'dual', 'calls');
   const [next, factor] = scalarSlots(owner, 'next ρ', 'factor');
-  const slots = { penalty, primalResidual, dualResidual, count };
+  const keepsPenaltyLow = splitting !== undefined && traits.factor === undefined;
+  const balancedAgainst = keepsPenaltyLow ? state('balanced against', owner) : dualResidual;
+  const slots = { penalty, primalResidual, dualResidual: balancedAgainst, count };
 
   const summands = summandsOf(difference).filter((summand) => summand.variables.size > 0);
   // Z is the last summand. Callers put the splitting variable there, which is updated after the others.
@@ -77,7 +82,16 @@ export function couple(
   const [trailingSize, multiplierSize] = [squaredNorm(lastTrailing), squaredNorm(multiplier)];
   const floorAt = (share: number): Node[] =>
     traits.acrossBlocks ? summands.slice(0, 1).map((summand) => times(share, squaredNorm(summand))) : [];
-  const squaredChange = largestOf(squaredNorm(subtract(trailing, lastTrailing)), ...movement.movements);
+  const relativeDual = (change: Node): Node =>
+    root(
+      over(
+        largestOf(squaredNorm(change), ...movement.movements),
+        largestOf(multiplierSize, times(1e-4, trailingSize), ...floorAt(1e-6)),
+      ),
+    );
+  // A nonsmooth loss is fitted best with a long threshold 1/ρ. So ρ is balanced against 2 ‖Z‖ / ‖U‖, which does not vanish and
+  // keeps ρ at its lower bound. A convex problem has no such bound, and goes over to the dual residual after a warm-up.
+  const sizeOfZ = keepsPenaltyLow && relativeDual(subtract(trailing, beforeOf(splitting)));
 
   return {
     term: { name, node: scale(0.5, multiply(penalty, squaredNorm(add(difference, multiplier)))) },
@@ -103,10 +117,13 @@ export function couple(
         primalResidual,
         root(over(squaredNorm(residual), largestOf(trailingSize, multiplierSize, ...floorAt(1e-4)))),
       ),
-      assign(
-        dualResidual,
-        root(over(squaredChange, largestOf(multiplierSize, times(1e-4, trailingSize), ...floorAt(1e-6)))),
-      ),
+      assign(dualResidual, relativeDual(subtract(trailing, lastTrailing))),
+      sizeOfZ &&
+        when(
+          traits.convex ? holds(count, '<', WARM_UP) : allOf(),
+          assign(balancedAgainst, sizeOfZ),
+          assign(balancedAgainst, dualResidual),
+        ),
       remember,
     ],
     penaltyUpdate: [

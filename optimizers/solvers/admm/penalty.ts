@@ -25,7 +25,7 @@ const MOST_GROWTH = 1e16;
 export interface PenaltyTraits {
   readonly convex: boolean;
   readonly schedule?: PenaltySchedule;
-  /** Multiplies the first ρ, which then is its first lower bound too. */
+  /** Multiplies the first ρ, below which ρ then never falls on a nonconvex problem. */
   readonly factor?: number;
 }
 
@@ -44,7 +44,7 @@ export const isFarFromFeasible = ({ primalResidual, count }: PenaltyState): Cond
   holds(primalResidual, '>', over(0.02, plus(1, square(over(count, 300)))));
 
 /** Nonconvex ADMM needs ρ large enough. So ρ has a lower bound, which rises while the primal residual stagnates, and falls while the dual one is 125 times as large. */
-function reviewLowerBound(slots: PenaltyState, least: Slot, owner: string): Statement {
+function reviewLowerBound(slots: PenaltyState, least: Slot, owner: string, mayFall: boolean): Statement {
   const { penalty, primalResidual, dualResidual, count } = slots;
   const lastReviewed = state('earlier', owner);
   const isStuck = allOf(
@@ -58,14 +58,19 @@ function reviewLowerBound(slots: PenaltyState, least: Slot, owner: string): Stat
     when(
       isStuck,
       assign(least, times(largestOf(least, penalty), BOUND_GROWTH)),
-      when(isDualDominant, assign(least, over(least, BOUND_GROWTH))),
+      mayFall && when(isDualDominant, assign(least, over(least, BOUND_GROWTH))),
     ),
     assign(lastReviewed, primalResidual),
   ]);
 }
 
 /** Puts the next ρ into `next`: by the schedule, or so as to balance the residuals (Boyd and others, 2011, §3.4.1). */
-export function nextPenalty(next: Slot, slots: PenaltyState, owner: string, { convex, schedule }: PenaltyTraits): Code {
+export function nextPenalty(
+  next: Slot,
+  slots: PenaltyState,
+  owner: string,
+  { convex, schedule, factor }: PenaltyTraits,
+): Code {
   const { penalty, primalResidual, dualResidual, count } = slots;
   if (schedule) return assign(next, smallestOf(times(penalty, schedule.growth ?? 1), MOST_GROWTH * schedule.start));
   const least = lowerBoundOf(owner);
@@ -83,7 +88,7 @@ export function nextPenalty(next: Slot, slots: PenaltyState, owner: string, { co
     assign(next, penalty),
     when(not(holds(largestOf(primalResidual, dualResidual), '<', times(100, EPSILON))), [
       when(isDue, balance),
-      !convex && [reviewLowerBound(slots, least, owner), assign(next, largestOf(next, least))],
+      !convex && [reviewLowerBound(slots, least, owner, factor === undefined), assign(next, largestOf(next, least))],
     ]),
   ];
 }

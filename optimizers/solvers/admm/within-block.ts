@@ -114,7 +114,8 @@ export const withinBlock: Solver = (block) => {
       term: block.terms[0].name,
       rule: `${variable.name} has no constraint and no nonsmooth term, so there is nothing to split`,
     });
-  const hasDomain = variable.nonnegative && degreeIn(totalOf(smooth), variable) === Infinity;
+  const hasDomain =
+    variable.nonnegative && degreeIn(totalOf(smooth), variable) > (block.automatic ? 2 : Number.MAX_VALUE);
   const name = `${variable.name}̃`.normalize();
   const copy = !needsCopy
     ? variable
