@@ -1,6 +1,7 @@
 import type { Chain, OperationName, Reduction } from '../../numeric/kernels/operations.js';
 import { state } from '../language/algebra/index.js';
 import type { Dims } from '../language/dimensions.js';
+import { identityOf } from '../language/intern.js';
 import { type DynamicGraph, isDynamicGraph, type Node, type Routine, type Slot } from '../language/node.js';
 
 /** The positions of the stored cells of a sparse constant, or of its transpose. */
@@ -77,20 +78,54 @@ export const versionOf = (graph: DynamicGraph): Slot => state('edition', graph.n
 const isAssignable = (source: Node): boolean =>
   source.kind === 'transpose' ? isAssignable(source.args[0]) : source.kind === 'variable' || source.kind === 'state';
 
+const keyOfShape = (shape: Shape | undefined): string =>
+  shape ? `[${shape.dims[0].length} ${shape.dims[0]}${shape.dims[1]} ${shape.on?.source.id}]` : '';
+
+/** What tells an instruction from others. A small fit spends more time here than in its kernels, so this avoids JSON where it can. */
+function keyOfInstruction(instruction: Instruction): string {
+  const { kind } = instruction;
+  const pattern = 'sparsity' in instruction ? instruction.sparsity.source.id : '';
+  switch (kind) {
+    case 'slot':
+    case 'stored':
+      return `${kind} ${instruction.source.id} ${pattern}`;
+    case 'number':
+      return `${kind} ${instruction.value}`;
+    case 'cell':
+      return instruction.operation;
+    case 'map':
+    case 'reduce': {
+      const { chain, grid } = instruction.fused;
+      return `${'reduction' in instruction ? instruction.reduction : kind} ${JSON.stringify(chain)}${keyOfShape(grid)}`;
+    }
+    case 'sparseProduct':
+    case 'gather':
+    case 'scatter':
+      return `${kind} ${pattern}`;
+    case 'sampledProduct':
+      return `${kind} ${pattern} ${instruction.measure}`;
+    case 'quotientProduct':
+      return `${kind} ${pattern} ${instruction.sampled.id}`;
+    case 'call':
+      return `${kind} ${identityOf(instruction.routine)}`;
+    case 'product':
+    case 'transpose':
+    case 'reshape':
+    case 'sweep':
+      return Object.values(instruction).join();
+  }
+}
+
 /** A dataflow program under construction. Equal instructions on equal inputs are one op, which shares subexpressions. */
 export class Program {
   readonly ops: Op[] = [];
   private readonly byKey = new Map<string, Op>();
-  private readonly objects = new Map<object, number>();
   private readonly assignedAt = new Map<Op, number>();
   private clock = 0;
 
   emit(instruction: Instruction, inputs: readonly Op[], shape?: Shape): Op {
-    const key = JSON.stringify([instruction, inputs.map((input) => input.id), shape], (name, value) => {
-      if (!['source', 'routine', 'sampled'].includes(name)) return value;
-      if (!this.objects.has(value)) this.objects.set(value, this.objects.size);
-      return this.objects.get(value);
-    });
+    let key = keyOfInstruction(instruction) + keyOfShape(shape);
+    for (const input of inputs) key += `,${input.id}`;
     let op = this.byKey.get(key);
     if (!op) {
       const graphs = [
