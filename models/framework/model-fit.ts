@@ -43,7 +43,7 @@ export class ModelFit<Input = MatrixLike> extends Fit {
 
   /** @internal */
   constructor(fit: Fit, { codes, components }: ReadOut, origin: Origin) {
-    super({ ...fit, plan: fit.plan, bindings: fit.bindings, solved: fit.solved });
+    super(fit);
     this.codes = codes;
     this.components = components;
     Object.defineProperty(this, 'origin', { value: origin });

@@ -1,5 +1,5 @@
 import { largestOf } from '../../core/compiler/algorithm/arithmetic.js';
-import { measure, sequence } from '../../core/compiler/algorithm/statements.js';
+import { measure, procedureOnUse, sequence } from '../../core/compiler/algorithm/statements.js';
 import { separateNonsmooth } from '../../core/compiler/derive/nonsmooth.js';
 import type { Variable } from '../../core/compiler/language/node.js';
 import { depends } from '../../core/compiler/language/node.js';
@@ -54,7 +54,7 @@ export function assemble(stage: Accelerated): Algorithm {
   const best = bestIterate(stage, steps, reported);
   const movesOn = wantsPatternMoves(stage, steps);
   const recovers = isAutomatic(stage) && best !== undefined;
-  const certify = certificate(stage, actions);
+  const certify = procedureOnUse('certificate', () => certificate(stage, actions));
   const idle = problem.variables.filter((variable) => !splitting.terms.some(({ node }) => depends(node, variable)));
   return {
     problem,

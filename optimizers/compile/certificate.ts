@@ -9,7 +9,7 @@ import {
   times,
 } from '../../core/compiler/algorithm/arithmetic.js';
 import { allOf, holds, not } from '../../core/compiler/algorithm/conditions.js';
-import { assign, type Code, procedure, type Statement, when } from '../../core/compiler/algorithm/statements.js';
+import { assign, type Code, sequence, when } from '../../core/compiler/algorithm/statements.js';
 import { findScaleFreedom } from '../../core/compiler/derive/scale-freedom.js';
 import { abs, scale, state, subtract } from '../../core/compiler/language/algebra/index.js';
 import type { Node, Slot, Variable } from '../../core/compiler/language/node.js';
@@ -60,7 +60,7 @@ const fixedPointResidual = (variable: Variable): Node =>
   root(over(squaredNorm(subtract(variable, beforeOf(variable))), squaredNorm(variable)));
 
 /** Assigns `STATIONARITY`, which lies between 0 and 1: the root of what a block could gain, relative to the objective. */
-export function certificate({ problem, terms }: Stated, actions: readonly (Choice | Action)[]): Statement {
+export function certificate({ problem, terms }: Stated, actions: readonly (Choice | Action)[]): Code {
   const freedom = findScaleFreedom(problem);
   // A penalty of degree p has ⟨∇, W⟩ = p times its value, and few have a degree above 2.
   const scalable =
@@ -86,8 +86,7 @@ export function certificate({ problem, terms }: Stated, actions: readonly (Choic
     assign(slot, value),
     when(not(holds(slot, '<', 1)), assign(slot, 1)),
   ];
-  return procedure(
-    'certificate',
+  return sequence(
     assign(size, totalOf(terms).nonnegative ? abs(OBJECTIVE.value) : plus(0, ...varying.map(({ node }) => abs(node)))),
     scalable && assign(penalty, scalable),
     residuals.map(({ body }) => body),

@@ -10,7 +10,7 @@ import {
   type Code,
   measure,
   measured,
-  procedure,
+  procedureOnUse,
   recall,
   repeat,
   when,
@@ -60,8 +60,7 @@ export function patternMove(objective: Node, steps: readonly Step[]): Code {
     }));
   const within = (ratio: Node, factor: number): Node => smallestOf(largestOf(ratio, 1 / factor), factor);
   const reached = measured('objective', 'pattern move');
-  const move = procedure(
-    'pattern move',
+  const move = procedureOnUse('pattern move', () => [
     slots.map(({ variable, start, now, kept, ratio }) => [
       assign(now, variable),
       assign(kept, variable),
@@ -81,7 +80,7 @@ export function patternMove(objective: Node, steps: readonly Step[]): Code {
     ]),
     slots.map(({ variable, kept }) => assign(variable, kept)),
     [assign(movedAt, length), assign(isRequested, 0)],
-  );
+  ]);
   const isPeriodOver = holds(length, '>=', plus(copiedAt, PERIOD));
   return [
     recall(length, 'length', 0),

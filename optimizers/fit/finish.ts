@@ -3,6 +3,7 @@ import { isAllFinite } from '../../core/numeric/matrix/matrix.js';
 import { OBJECTIVE } from '../compile/algorithm.js';
 import { CLEARLY_BETTER, LEAST_OBJECTIVE, RETURNED_TO } from '../compile/best-iterate.js';
 import { OBJECTIVE_SIZE, STATIONARITY } from '../compile/certificate.js';
+import { canDeferCertificate, deferCertificate } from './deferred-certificate.js';
 import { Fit, type StopReason } from './fit.js';
 import type { FitState } from './loop.js';
 import type { Plan } from './plan.js';
@@ -27,13 +28,17 @@ export async function finish(
   interpreter.run(algorithm.fallback);
   const returnedTo = machine.number(RETURNED_TO) - 1;
   const least = machine.number(LEAST_OBJECTIVE);
-  if (ending !== 'converged') interpreter.run(algorithm.certificate);
+  const isDeferred =
+    (ending === 'maxIterations' || ending === 'aborted') &&
+    returnedTo < 0 &&
+    canDeferCertificate(algorithm, machine.bindings);
+  if (ending !== 'converged' && !isDeferred) interpreter.run(algorithm.certificate);
   const margin = CLEARLY_BETTER * Math.max(Math.abs(least), machine.number(OBJECTIVE_SIZE));
   const isClearlyBetter = returnedTo >= 0 && !(last <= least + margin);
   // The certificate was that of the last iterate, which says nothing of a clearly better one.
   const stopReason = ending === 'converged' && isClearlyBetter ? 'stalled' : ending;
   if (stopReason !== ending) interpreter.run(algorithm.certificate);
-  const stationarity = algorithm.certificate.length > 0 ? machine.number(STATIONARITY) : undefined;
+  const measured = algorithm.certificate.length > 0 ? machine.number(STATIONARITY) : undefined;
   const warnings = [...earlier];
   if (isClearlyBetter)
     warnings.push(
@@ -53,6 +58,7 @@ export async function finish(
   const objective = sumOf(terms);
   if (returnedTo < 0) history[iterations] = { iteration: iterations, objective };
   const dead = deadComponentWarnings(algorithm, factors, machine.bindings.partition);
+  const stationarity = isDeferred ? deferCertificate(algorithm, machine, factors) : measured;
   return new Fit({
     factors,
     objective,

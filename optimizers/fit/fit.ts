@@ -34,7 +34,10 @@ export type Outcome = Pick<
   | 'plan'
   | 'bindings'
 > &
-  Partial<Pick<Fit, 'termHistory' | 'solved' | 'stationarity'>>;
+  Partial<Pick<Fit, 'termHistory' | 'solved'>> & {
+    /** A function is called when the value is read. */
+    readonly stationarity?: number | (() => number);
+  };
 
 /** The result of running a plan. It holds plain matrices, and nothing that needs to be disposed. */
 export class Fit {
@@ -56,7 +59,7 @@ export class Fit {
    * A relative KKT residual between 0 and 1, which is 0 at a stationary point and independent of the data's units. A streamed
    * fit has none, and nor has one that release 0.1.0 saved.
    */
-  readonly stationarity: number | undefined;
+  declare readonly stationarity: number | undefined;
   /** The plan's warnings, and those about this run. */
   readonly warnings: readonly string[];
   /** @internal */
@@ -76,7 +79,9 @@ export class Fit {
     this.termHistory = outcome.termHistory ?? [];
     this.iterations = outcome.iterations;
     this.stopReason = outcome.stopReason;
-    this.stationarity = outcome.stationarity;
+    const source = Object.getOwnPropertyDescriptor(outcome, 'stationarity');
+    const get = typeof source?.value === 'function' ? source.value : source?.get;
+    Object.defineProperty(this, 'stationarity', { enumerable: true, ...(get ? { get } : { value: source?.value }) });
     this.warnings = outcome.warnings;
     const { plan, bindings, solved = { problem: plan.algorithm.problem, bindings } } = outcome;
     Object.defineProperties(this, { plan: { value: plan }, bindings: { value: bindings }, solved: { value: solved } });

@@ -125,8 +125,10 @@ export async function transform(fit: Fit, values: Values, options: TransformOpti
     masked.size > 0
       ? new Bindings(restricted.problem.leaves, sizes, new Map([...matrices, ...masked]))
       : result.solved.bindings;
+  const { objective, terms, violations, history, termHistory, iterations, stopReason } = result;
   return {
-    ...result,
+    ...{ objective, terms, violations, history, termHistory, iterations, stopReason },
+    stationarity: () => result.stationarity as number,
     factors: { ...fit.factors, ...result.factors },
     warnings: [...result.warnings, ...warnings, ...couplingWarnings(restricted.problem, along)],
     plan: fit.plan,

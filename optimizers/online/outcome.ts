@@ -52,5 +52,5 @@ export async function outcomeOf(
     ]),
   ];
   const whole = { terms, objective, history, iterations, stopReason, warnings };
-  return present(new Fit({ ...fit, ...whole, plan, bindings: fit.bindings }), block.rows);
+  return present(new Fit({ ...fit, ...whole, stationarity: undefined, plan, bindings: fit.bindings }), block.rows);
 }

@@ -129,6 +129,19 @@ export const procedure = (name: string, ...body: Code[]): Statement => ({
   body: sequence(body),
 });
 
+/** A procedure that is derived when its body is first read, since a short fit may never reach it. */
+export function procedureOnUse(name: string, derive: () => Code): Statement {
+  let body: Body | undefined;
+  return {
+    kind: 'procedure',
+    name,
+    get body() {
+      body ??= sequence(derive());
+      return body;
+    },
+  };
+}
+
 export const recall = (target: Slot, summary: Summary, from: number): Statement => ({
   kind: 'recall',
   target,

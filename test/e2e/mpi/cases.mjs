@@ -140,6 +140,7 @@ const plainly = (fit) => ({
   objective: fit.objective,
   iterations: fit.iterations,
   stopReason: fit.stopReason,
+  stationarity: fit.stationarity,
   warnings: fit.warnings,
   history: fit.history.map(({ objective }) => objective),
   factors: Object.fromEntries(Object.entries(fit.factors).map(([name, factor]) => [name, factor.to2DArray()])),

@@ -35,6 +35,12 @@ function compare({ problem, along, cells }, results, expected) {
     assert.deepEqual(result.warnings, expected.warnings);
     assert.deepEqual([result.iterations, result.stopReason], [expected.iterations, expected.stopReason]);
   }
+  assert.equal(
+    new Set(results.map(({ stationarity }) => stationarity)).size,
+    1,
+    'the processes disagree on the stationarity',
+  );
+  if (cells) assertClose(results[0].stationarity, expected.stationarity, 1e-6, 'the stationarity');
   const gap = assertClose(results[0].objective, expected.objective, cells ? 1e-9 : 1e-3, 'the objective');
   worst.objective = Math.max(worst.objective, gap);
   if (expected.codes) {
