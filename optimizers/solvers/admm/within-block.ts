@@ -1,6 +1,7 @@
 import { isLeft, isRight, left, right } from 'fp-ts/lib/Either.js';
 import { largestOf, plus } from '../../../core/compiler/algorithm/arithmetic.js';
-import { allOf, holds } from '../../../core/compiler/algorithm/conditions.js';
+import { allOf, holds, isFiniteValue, not } from '../../../core/compiler/algorithm/conditions.js';
+import type { Statement } from '../../../core/compiler/algorithm/statements.js';
 import {
   assign,
   BREAK,
@@ -11,9 +12,9 @@ import {
   when,
 } from '../../../core/compiler/algorithm/statements.js';
 import { nonnegative } from '../../../core/compiler/atoms/constraints/index.js';
-import { openFormulas } from '../../../core/compiler/derive/atoms.js';
+import { inlineAtoms, openFormulas } from '../../../core/compiler/derive/atoms.js';
 import { diagonalBound } from '../../../core/compiler/derive/curvature-bounds.js';
-import { degreeIn } from '../../../core/compiler/derive/monomials.js';
+import { degreeIn, isPosynomial } from '../../../core/compiler/derive/monomials.js';
 import { type HessianTerm, quadraticForm } from '../../../core/compiler/derive/quadratic.js';
 import {
   abs,
@@ -22,9 +23,11 @@ import {
   diagonalOf,
   divide,
   freeVariable,
+  maximum,
   multiply,
   replace,
   scalarSummands,
+  scale,
   square,
   state,
   total,
@@ -33,10 +36,11 @@ import { SCALAR } from '../../../core/compiler/language/dimensions.js';
 import { make } from '../../../core/compiler/language/intern.js';
 import { depends, descendants, type Node, type Variable } from '../../../core/compiler/language/node.js';
 import type { Term } from '../../../core/compiler/language/problem.js';
+import { hasRootOfEntries } from '../boundary.js';
 import { exact } from '../exact/index.js';
 import { gradient } from '../gradient/index.js';
 import { hals } from '../hals/index.js';
-import { project } from '../projection.js';
+import { project, scaledOntoSet } from '../projection.js';
 import { type NamedNonsmoothTerm, proximalMap, separate } from '../proximal.js';
 import { anchoring, type Block, extrapolate, type Solver, type Step, startOf, totalOf } from '../step.js';
 import { isConvex } from './convexity.js';
@@ -57,6 +61,19 @@ function meanCurvature(hessian: readonly HessianTerm[], variable: Variable): Nod
   });
   return abs(divide(addAll(traces, SCALAR), cellCount(variable.dims)));
 }
+
+/** Penalties such as Σ √W, and the other terms. The former go to the copy as they are, whose steps then keep it off zero. */
+function separateRoots({ terms, variable }: Block): [Term[], Term[]] {
+  const isRoot = ({ node }: Term): boolean =>
+    scalarSummands(inlineAtoms(node)).every(
+      (summand) => hasRootOfEntries(summand, variable) && isPosynomial(summand, variable),
+    );
+  return [terms.filter(isRoot), terms.filter((term) => !isRoot(term))];
+}
+
+/** Until ADMM has converged, the projection can have zeros where the loss is infinite. The copy has none, so it lifts them. */
+const backIntoDomain = (loss: Node, variable: Variable, copy: Variable): Statement =>
+  when(not(isFiniteValue(loss)), assign(variable, scaledOntoSet(variable, maximum(variable, scale(0.5, copy)))));
 
 function subStep(block: Block, variable: Variable, terms: readonly Term[]) {
   const sub: Block = {
@@ -101,8 +118,12 @@ function rounds(
  */
 export const withinBlock: Solver = (block) => {
   const { variable } = block;
+  const [roots, others] = separateRoots(block);
   // A norm that other blocks share is reweighted, as it is in theirs.
-  const parts = separate(block, ({ scope, argument }) => scope !== 'group' || argument.variables.size === 1);
+  const parts = separate(
+    { variable, terms: others },
+    ({ scope, argument }) => scope !== 'group' || argument.variables.size === 1,
+  );
   if (isLeft(parts)) return parts;
   const { smooth, nonsmooth } = parts.right;
   const kept: NamedNonsmoothTerm[] = [];
@@ -115,7 +136,8 @@ export const withinBlock: Solver = (block) => {
       rule: `${variable.name} has no constraint and no nonsmooth term, so there is nothing to split`,
     });
   const hasDomain =
-    variable.nonnegative && degreeIn(totalOf(smooth), variable) > (block.automatic ? 2 : Number.MAX_VALUE);
+    variable.nonnegative &&
+    (roots.length > 0 || degreeIn(totalOf(smooth), variable) > (block.automatic ? 2 : Number.MAX_VALUE));
   const name = `${variable.name}̃`.normalize();
   const copy = !needsCopy
     ? variable
@@ -137,7 +159,7 @@ export const withinBlock: Solver = (block) => {
     ),
     ...(needsCopy ? [couple(`${name} = ${variable.name}`, name, copy, variable, traits)] : []),
   ];
-  // The tangent of √W is nearly infinite at zero, and would throw an unconstrained copy far off. It stays with the constraints.
+  // The tangent of any other root is nearly infinite at zero, and would throw an unconstrained copy far off. It stays with the constraints.
   const isTangent = (node: Node): boolean =>
     degreeIn(node, variable) === 1 && descendants([node]).some(({ kind }) => kind === 'frozen');
   const place = (node: Node): Node =>
@@ -148,6 +170,7 @@ export const withinBlock: Solver = (block) => {
     ...smooth.map((term) => ({ ...term, node: place(term.node) })),
     ...kept.map((term) => ({ name: term.name, node: anchored(term.value(term.argument)) })),
     ...split.map((term, index) => ({ name: term.name, node: anchored(term.value(splittingVariables[index])) })),
+    ...roots.map((term) => ({ ...term, node: onCopy(term.node) })),
     ...couplings.map(({ term }) => term),
   ];
   const derived = [copy, ...splittingVariables, ...(needsCopy ? [variable] : [])].map((target) =>
@@ -175,6 +198,7 @@ export const withinBlock: Solver = (block) => {
       remark(`splits off ${couplings.map(() => '{} = {}').join(' and ')}`, ...sides),
       freezeWeights,
       rounds(block, steps, couplings),
+      block.automatic && needsCopy && hasDomain && backIntoDomain(totalOf(smooth), variable, copy),
     ),
     residuals: couplings.flatMap(({ residuals }) => residuals),
     variable,

@@ -16,10 +16,11 @@ import {
 import { couplesCells } from '../../../core/compiler/language/constraint.js';
 import { UNIT } from '../../../core/compiler/language/dimensions.js';
 import { descendants, isLeaf, isScalar, type Node, type Variable } from '../../../core/compiler/language/node.js';
+import { hasRootOfEntries } from '../boundary.js';
 import { project } from '../projection.js';
 import { actsDirectly, type NamedNonsmoothTerm, type ProximalMap, proximalMap, separate } from '../proximal.js';
 import { asQuadratic, normalized, type QuadraticBlock, subjectOf, withSurrogate } from '../quadratic-block.js';
-import { type Block, extrapolate, isWide, repeated, type Solver, type Step } from '../step.js';
+import { type Block, extrapolate, isWide, repeated, type Solver, type Step, totalOf } from '../step.js';
 import { conjugateGradients } from './conjugate-gradients.js';
 import { leastSquares } from './least-squares.js';
 import { orthonormalStep } from './orthonormal.js';
@@ -104,6 +105,8 @@ export const exact: Solver = (block) => {
       setup: [checkOrientation(block)],
       merit: closedForm(onStiefel),
     });
+  if (block.automatic && hasRootOfEntries(totalOf(block.terms), variable))
+    return left({ rule: 'an entry that a step sets to zero could never return' });
   const parts = separate(block, (term) => term.scope !== 'group' || block.splitNorms || actsDirectly(term, variable));
   if (isLeft(parts)) return parts;
   const { smooth, nonsmooth } = parts.right;

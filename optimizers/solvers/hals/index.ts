@@ -34,7 +34,7 @@ export const hals: Solver = (block) => {
   // IRLS never reaches the exact zeros that a proximal map gives.
   if (block.automatic && block.terms.some(hasOwnNorm))
     return left({ rule: 'it would reweight a norm that has a proximal map' });
-  if (block.automatic && !block.inexact && hasRootOfEntries(totalOf(block.terms), variable))
+  if (block.automatic && hasRootOfEntries(totalOf(block.terms), variable))
     return left({ rule: 'an entry that a sweep sets to zero could never return' });
   const l1Weight = add(
     constant(0),

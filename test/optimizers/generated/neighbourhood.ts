@@ -6,6 +6,7 @@ import { flatten } from './tape.js';
  * - Each variable moves by at most `RADIUS` of its size.
  * - The way there rises at most `BARRIER` of the objective above the start.
  * - A full support gains no entry, and a zero under a square root stays zero.
+ * - The partner of a dead component stays as it is. The objective is flat in it, so any gain lies across a plateau.
  * - Under a concave penalty, one move takes an entry at most `REACH` of its distance from the singularity.
  * - Where the scale is free, the components of the variable that would grow keep their lengths.
  */
@@ -14,6 +15,12 @@ const BARRIER = 1e-3;
 const REACH = 0.2;
 /** A move below this share of a variable's size, in every entry, is not searched for a barrier. */
 const SHORT = 0.01;
+
+/** Interior steps approach zero without reaching it. */
+const ZERO = 1e-12;
+
+/** Marks the columns in which the gradient vanishes identically, since the component's partner is zero. */
+const idleComponents = (gradient) => map(gradient, (_, __, j) => gradient.every((row) => row[j] === 0));
 
 const lengthsOf = (V) => transpose(V).map((column) => Math.sqrt(dot(column, column)));
 
@@ -26,12 +33,15 @@ function atLengthsOf(start, { orient, project }) {
   };
 }
 
-function confine(block, start) {
+function confine(block, start, gradient) {
   const { set, orient, offset, from, to, read } = block;
   const size = rootMeanSquare(start);
   const scale = Math.max(size, 0.05 * rootMeanSquare(block.planted));
   const full = set.locked && orient(set.locked(orient(start))).flat();
-  const locked = start.flat().flatMap((value, at) => (full?.[at] || (offset === 0 && value === 0) ? [from + at] : []));
+  const isIdle = orient(idleComponents(orient(block.read(gradient)))).flat();
+  const locked = start
+    .flat()
+    .flatMap((value, at) => (full?.[at] || (offset === 0 && value <= ZERO * size) ? [from + at] : []));
   const project = block.hasFixedScale ? atLengthsOf(start, block) : block.project;
   const bounds = block.hasFixedScale ? undefined : set.bounds;
   // A projection that shifts a whole line would lift a zero, but not an entry far below it.
@@ -42,6 +52,7 @@ function confine(block, start) {
       vector[i] = Math.min(Math.max(vector[i], origin[i] - reach), origin[i] + reach);
     }
     for (const at of locked) vector[at] = excluded;
+    for (let i = from; i < to; i++) if (isIdle[i - from]) vector[i] = origin[i];
     if (!bounds) flatten(project(read(vector)), vector, from);
     else for (let i = from; i < to; i++) vector[i] = Math.min(Math.max(vector[i], bounds[0]), bounds[1]);
   };
@@ -52,9 +63,10 @@ function confine(block, start) {
 /** The search's state. `best` is the lowest point nearby that was offered, and `size` the start's height above the floor. */
 export function neighbourhoodOf(plain, point) {
   const projected = Object.fromEntries(plain.blocks.map(({ name, project }) => [name, project(point[name])]));
-  const blocks = plain.blocks.map((block) => confine(block, projected[block.name]));
   const start = plain.toVector(projected);
-  const best = { vector: start, value: plain.value(start) };
+  const best = { vector: start, value: plain.value(start, 0) };
+  const gradient = plain.gradient(0);
+  const blocks = plain.blocks.map((block) => confine(block, projected[block.name], gradient));
   const size = best.value - plain.floor;
   const ceiling = best.value + BARRIER * size;
 
