@@ -6,7 +6,7 @@ import * as built from '../../../dist/index.js';
 import * as p from '../../../index.js';
 import { randomRows } from '../../support/numbers.js';
 import { map } from '../../support/twin.js';
-import { A, divergence, frobenius, H, planted, refusal, ring, solve, W, warningsOf, X } from '../support.js';
+import { A, divergence, frobenius, H, refusal, ring, solve, W, warningsOf, X } from '../support.js';
 
 const values = { X: randomRows(14, 9, 3, 0.1), k: 3 };
 const precise = { backend: 'float64' };
@@ -104,29 +104,31 @@ describe('a fit that stops short of a stationary point', () => {
     else expect(extreme.objective).toBeNear(moderate.objective, 0.01);
   });
 
-  // IRLS gives a row that is fitted exactly an infinite weight, and never lets go of it.
+  // A multiplicative step never leaves a zero, whatever the gradient says.
+  const plan = p.compile(p.minimize(divergence));
+  const data = values.X;
+  const init = { W: data.map((_, i) => [1, i % 2]), H: [data[0], data[1].map((value, j) => (j % 2) * value)] };
+
   test("goes on under 'auto' with a second algorithm, on the backend that was passed", async () => {
-    const plan = p.compile(p.minimize(p.l21(X.minus(W.matmul(H)), 'rows')));
-    const data = planted(12, 8, 1).map((row, i) => (i === 0 ? row.toReversed().map((value) => 0.2 * value) : row));
-    const init = { W: data.map(() => [1]), H: [data[0]] };
-    const [recovered, reference] = [
+    const [recovered, stuck] = [
       await plan.fit({ X: data }, { init, backend: 'wasm' }),
-      await plan.fit({ X: data, k: 1 }),
+      await solve(divergence, { X: data }, { init, solver: 'multiplicative' }),
     ];
-    expect(recovered.objective).toBeNear(reference.objective, 0.01);
+    expect([recovered.stopReason, stuck.stopReason]).toEqual(['converged', 'stalled']);
+    expect(recovered.objective).toBeLessThan(0.99 * stuck.objective);
+    expect(warningsOf(recovered)).toMatch(/second algorithm, of preconditioned gradient steps/);
     expect(warningsOf(recovered)).not.toMatch(/float64/);
     expect(recovered.history.map(({ iteration }) => iteration)).toEqual([...recovered.history.keys()]);
   });
 
   test('resumes from a checkpoint within its recovery, to the last bit', async () => {
     const folder = mkdtempSync(join(tmpdir(), 'partwise-recovery-'));
-    const plan = p.compile(p.minimize(...heavy(1e20)));
-    const whole = await plan.fit(onRing);
+    const whole = await plan.fit({ X: data }, { init });
     const switched = Number(/stalled short of a stationary point after iteration (\d+)/.exec(warningsOf(whole))[1]);
     for (const cut of [switched, switched + 3]) {
       const checkpoint = join(folder, `cut-${cut}`);
-      await plan.fit(onRing, { checkpoint, maxIterations: cut });
-      const { history, factors, warnings, stationarity } = await plan.fit(onRing, { checkpoint });
+      await plan.fit({ X: data }, { init, checkpoint, maxIterations: cut });
+      const { history, factors, warnings, stationarity } = await plan.fit({ X: data }, { init, checkpoint });
       expect({ history, factors, warnings, stationarity }).toEqual({
         history: whole.history,
         factors: whole.factors,
