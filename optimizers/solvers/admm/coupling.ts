@@ -82,6 +82,9 @@ export function couple(
   const [trailingSize, multiplierSize] = [squaredNorm(lastTrailing), squaredNorm(multiplier)];
   const floorAt = (share: number): Node[] =>
     traits.acrossBlocks ? summands.slice(0, 1).map((summand) => times(share, squaredNorm(summand))) : [];
+  // Where both vanish within a block, the size that Z started with is all that is left to compare with.
+  const firstSize = traits.mayRestAtZero ? [state('first size', owner)] : [];
+  const primalFloors = [...floorAt(1e-4), ...firstSize.map((size) => times(1e-8, size))];
   const relativeDual = (change: Node): Node =>
     root(
       over(
@@ -97,6 +100,7 @@ export function couple(
     term: { name, node: scale(0.5, multiply(penalty, squaredNorm(add(difference, multiplier)))) },
     setup: (objectiveScale) => [
       remember,
+      firstSize.map((size) => assign(size, trailingSize)),
       assign(residual, difference),
       assign(
         penalty,
@@ -115,7 +119,7 @@ export function couple(
       movement.measure,
       assign(
         primalResidual,
-        root(over(squaredNorm(residual), largestOf(trailingSize, multiplierSize, ...floorAt(1e-4)))),
+        root(over(squaredNorm(residual), largestOf(trailingSize, multiplierSize, ...primalFloors))),
       ),
       assign(dualResidual, relativeDual(subtract(trailing, lastTrailing))),
       sizeOfZ &&

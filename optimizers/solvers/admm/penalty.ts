@@ -27,6 +27,8 @@ export interface PenaltyTraits {
   readonly schedule?: PenaltySchedule;
   /** Multiplies the first ρ, below which ρ then never falls on a nonconvex problem. */
   readonly factor?: number;
+  /** A heavy norm holds Z at zero. The dual residual is then zero for every ρ, and balancing would raise ρ without end. */
+  readonly mayRestAtZero?: boolean;
 }
 
 export const lowerBoundOf = (owner: string): Slot => state('least', owner);
@@ -69,7 +71,7 @@ export function nextPenalty(
   next: Slot,
   slots: PenaltyState,
   owner: string,
-  { convex, schedule, factor }: PenaltyTraits,
+  { convex, schedule, factor, mayRestAtZero }: PenaltyTraits,
 ): Code {
   const { penalty, primalResidual, dualResidual, count } = slots;
   if (schedule) return assign(next, smallestOf(times(penalty, schedule.growth ?? 1), MOST_GROWTH * schedule.start));
@@ -86,9 +88,15 @@ export function nextPenalty(
   );
   return [
     assign(next, penalty),
-    when(not(holds(largestOf(primalResidual, dualResidual), '<', times(100, EPSILON))), [
-      when(isDue, balance),
-      !convex && [reviewLowerBound(slots, least, owner, factor === undefined), assign(next, largestOf(next, least))],
-    ]),
+    when(
+      allOf(
+        not(holds(largestOf(primalResidual, dualResidual), '<', times(100, EPSILON))),
+        mayRestAtZero && holds(dualResidual, '>', 0),
+      ),
+      [
+        when(isDue, balance),
+        !convex && [reviewLowerBound(slots, least, owner, factor === undefined), assign(next, largestOf(next, least))],
+      ],
+    ),
   ];
 }

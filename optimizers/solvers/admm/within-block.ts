@@ -155,7 +155,10 @@ export const withinBlock: Solver = (block) => {
   const traits = { convex, schedule: block.penalty, factor: block.penaltyFactor };
   const couplings = [
     ...split.map((term, index) =>
-      couple(term.name, splittingVariables[index].name, onCopy(term.argument), splittingVariables[index], traits),
+      couple(term.name, splittingVariables[index].name, onCopy(term.argument), splittingVariables[index], {
+        ...traits,
+        mayRestAtZero: block.automatic,
+      }),
     ),
     ...(needsCopy ? [couple(`${name} = ${variable.name}`, name, copy, variable, traits)] : []),
   ];
@@ -181,7 +184,9 @@ export const withinBlock: Solver = (block) => {
   const steps = derived.filter(isRight).map((step) => step.right);
   const hessian = quadraticForm(openFormulas(totalOf(smooth)), variable)?.hessian ?? [];
   const reference =
-    hessian.length > 0 ? multiply(meanCurvature(hessian, variable), total(square(variable))) : totalOf(block.terms);
+    hessian.length > 0
+      ? multiply(meanCurvature(hessian, variable), total(square(variable)))
+      : totalOf(block.automatic && smooth.length > 0 && split.length > 0 ? smooth : block.terms);
   const freezeWeights = assign(anchor, variable);
   const sides = [
     ...split.flatMap((term, index) => [splittingVariables[index], onCopy(term.argument)]),

@@ -153,6 +153,17 @@ test.each([1, 2, 3, 5, 8, 13])(
   },
 );
 
+test('a total variation that leaves no variation ends where the model with equal columns does', async () => {
+  const h = p.variable('h', ['k', 'one'], p.nonnegative());
+  const termsOf = (right) => [p.kl(X, W.matmul(right)), p.sumSquares(W).times(0.07), p.sumSquares(right).times(0.05)];
+  const twin = await solve(termsOf(h.matmul(p.data('ones', ['one', 'm'], { nonnegative: true }))), {
+    ...values,
+    ones: [values.X[0].map(() => 1)],
+  });
+  const fit = await solve([...termsOf(H), p.totalVariation(H, 'rows').times(400)], values);
+  expect(fit.objective).toBeNear(twin.objective, 0.01);
+});
+
 test('steps that run away upwards throw long before they overflow', async () => {
   const solver = { method: 'multiplicative', exponent: 2.5 };
   const error = await refusal(
