@@ -12,8 +12,6 @@ import type { Algorithm } from '../compile/algorithm.js';
 import { LEAST_OBJECTIVE } from '../compile/best-iterate.js';
 import { fixedNodes } from '../solvers/projection.js';
 import type { Checkpointer } from './checkpoint/checkpointer.js';
-import { openCheckpointer } from './checkpoint/checkpointer.js';
-import { identityOfFit } from './checkpoint/identity.js';
 import { readCheckpointOption } from './checkpoint/option.js';
 import type { DivergenceError } from './divergence.js';
 import { finish } from './finish.js';
@@ -139,9 +137,14 @@ async function fitOnce(plan: Plan, values: Values, settings: Settings): Promise<
   const after = (recoveries: readonly Recovery[]) =>
     stageAfter(first, plan.options, recoveries, settings.backend === undefined);
   const checkpoint = readCheckpointOption(settings.checkpoint);
-  const checkpointer =
-    checkpoint &&
-    (await openCheckpointer(checkpoint, bindings, identityOfFit(plan, bindings, backend, settings, given), warnings));
+  let checkpointer: Checkpointer | undefined;
+  if (checkpoint) {
+    // Loaded on use, which keeps the file formats out of a page's first bundle.
+    const { openCheckpointer } = await import('./checkpoint/checkpointer.js');
+    const { identityOfFit } = await import('./checkpoint/identity.js');
+    const identity = identityOfFit(plan, bindings, backend, settings, given);
+    checkpointer = await openCheckpointer(checkpoint, bindings, identity, warnings);
+  }
   const began = performance.now();
   const pilot = checkpointer?.resumes ? new Map() : await pilotStart(algorithm, backend, bindings, settings);
   // A pilot fit that was cut short has left another start than a rerun will have.

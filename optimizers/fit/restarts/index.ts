@@ -5,7 +5,7 @@ import { checkpointOfStart } from '../checkpoint/option.js';
 import type { Fit } from '../fit.js';
 import { coversAll, isFixedMethod } from '../initialization/option.js';
 import { type FitOptions, isAborted, readFitOptions, type Settings } from '../options.js';
-import { ConcurrentRestarts, type Runner } from './concurrent.js';
+import type { Runner } from './concurrent.js';
 import { concurrencyFor, type Subject } from './policy.js';
 
 /** Fits from one start. If `run` is given, it must stand in for the plan's `fit`. */
@@ -52,12 +52,20 @@ async function fitAll<Result extends Fit>(
   if (restarts === 1) return fitOnce(optionsAt(0));
   const concurrency = await concurrencyFor(subject, settings);
   const best = await (concurrency > 1
-    ? new ConcurrentRestarts(settings, (position, run) => fitOnce({ ...optionsAt(position), threads: 1 }, run)).run(
-        concurrency,
-      )
+    ? sideBySide(settings, concurrency, (position, run) => fitOnce({ ...optionsAt(position), threads: 1 }, run))
     : sequentially(settings, (position) => fitOnce(optionsAt(position))));
   // The best fit may have ended by itself, but the search among the starts has not.
   return isAborted(settings) ? Object.assign(best, { stopReason: 'aborted' }) : best;
+}
+
+/** Its module is loaded on use, since a browser has no need of it. */
+async function sideBySide<Result extends Fit>(
+  settings: Settings,
+  concurrency: number,
+  fitAt: (position: number, run?: Runner) => Promise<Result>,
+): Promise<Result> {
+  const { ConcurrentRestarts } = await import('./concurrent.js');
+  return new ConcurrentRestarts(settings, fitAt).run(concurrency);
 }
 
 async function sequentially<Result extends Fit>(settings: Settings, fitAt: (position: number) => Promise<Result>) {
