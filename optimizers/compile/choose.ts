@@ -16,13 +16,18 @@ import type { Method } from './options.js';
 import { type Choice, refuse, solveBlock } from './solvers.js';
 import { type Chosen, closingOf, optionsOf, type Reduction, type Split } from './stages.js';
 
-/** Divides out the learned weights that all of a block's terms share. That keeps its minimum, also where a weight reaches zero. */
-function withoutCommonWeight(terms: readonly Term[], variable: Variable): readonly Term[] {
+/** The learned weights that all of a block's terms share. */
+export function commonWeights(terms: readonly Term[], variable: Variable): Node[] {
   const weightsOf = ({ node }: Term): Node[] =>
     termOf(node).scalars.filter(
       (factor) => factor.nonnegative && factor.variables.size > 0 && !depends(factor, variable),
     );
-  const shared = weightsOf(terms[0]).filter((weight) => terms.every((term) => weightsOf(term).includes(weight)));
+  return weightsOf(terms[0]).filter((weight) => terms.every((term) => weightsOf(term).includes(weight)));
+}
+
+/** Dividing them out keeps the block's minimum, also where a weight reaches zero. */
+function withoutCommonWeight(terms: readonly Term[], variable: Variable): readonly Term[] {
+  const shared = commonWeights(terms, variable);
   return shared.length === 0
     ? terms
     : terms.map(({ name, node }) => ({ name, node: divide(node, multiply(...shared)) }));
@@ -34,6 +39,7 @@ const idleStep = (variable: Variable): Choice => ({
   solver: 'exact',
   guarantee: 'monotone',
   reason: 'no term depends on it',
+  argument: { kind: 'idle' },
 });
 
 function rebuilding(graph: DynamicGraph): Action {

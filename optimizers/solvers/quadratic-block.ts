@@ -27,6 +27,8 @@ import { type Block, type Refusal, totalOf } from './step.js';
 
 /** A block that is a quadratic, or is majorized by one (IRLS). */
 export interface QuadraticBlock extends QuadraticForm {
+  /** The terms, after any reweighting. */
+  readonly terms: readonly Term[];
   readonly convex: boolean;
   readonly reweighted: boolean;
 }
@@ -43,7 +45,12 @@ export function asQuadratic(terms: readonly Term[], variable: Variable): Either<
   const convex = bounds.every(({ node }) =>
     scalarSummands(node).every((summand) => isConvexQuadratic(summand, variable)),
   );
-  return right({ ...form, convex, reweighted: descendants([total]).some(({ kind }) => kind === 'frozen') });
+  return right({
+    ...form,
+    terms: bounds,
+    convex,
+    reweighted: descendants([total]).some(({ kind }) => kind === 'frozen'),
+  });
 }
 
 /** A quadratic block seen by rows, or by columns through its transpose. */

@@ -15,6 +15,7 @@ import {
 import { SCALAR } from '../../core/compiler/language/dimensions.js';
 import { descendants, type Node, type Slot, type Variable } from '../../core/compiler/language/node.js';
 import type { Term } from '../../core/compiler/language/problem.js';
+import type { ArgumentOf } from './argument.js';
 
 /** The five ways in which a step is derived. */
 export type SolverName = 'multiplicative' | 'hals' | 'gradient' | 'admm' | 'exact';
@@ -72,6 +73,8 @@ export interface Step extends Action {
   readonly guarantee: Guarantee;
   /** Why the guarantee holds, or does not. */
   readonly reason: string;
+  /** The facts behind the step, from which its proof is written and checked. */
+  readonly argument: ArgumentOf<Step>;
   /** Why the solver suits the block, where its usual merit would not be true. */
   readonly merit?: string;
   /** `extrapolate(variable)`, made feasible. Without it the block is not extrapolated. */

@@ -212,6 +212,13 @@ export const withinBlock: Solver = (block) => {
       terms: terms.filter(({ node }) => depends(node, own)),
     })),
     solver: 'admm',
+    argument: {
+      kind: 'splitting',
+      terms,
+      steps,
+      rounds: block.innerIterations ?? MOST_INNER_ITERATIONS,
+      isConvex: convex,
+    },
     extrapolated: project(variable, extrapolate(variable)),
     guarantee: 'none',
     reason: convex

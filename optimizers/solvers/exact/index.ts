@@ -16,6 +16,7 @@ import {
 import { couplesCells } from '../../../core/compiler/language/constraint.js';
 import { UNIT } from '../../../core/compiler/language/dimensions.js';
 import { descendants, isLeaf, isScalar, type Node, type Variable } from '../../../core/compiler/language/node.js';
+import { type MinimumArgument, valuesOf } from '../argument.js';
 import { hasRootOfEntries } from '../boundary.js';
 import { project } from '../projection.js';
 import { actsDirectly, type NamedNonsmoothTerm, type ProximalMap, proximalMap, separate } from '../proximal.js';
@@ -91,17 +92,23 @@ function hasExactProjection({ constraints }: Variable): boolean {
 /** Blocks whose minimum has a closed form, or is the solution of one linear system. */
 export const exact: Solver = (block) => {
   const { variable } = block;
-  const step = (body: readonly Statement[], reason: string, more: Partial<Step> = {}) =>
-    right<never, Step>({ body, variable, solver: 'exact', guarantee: 'monotone', reason, ...more });
+  const step = (body: readonly Statement[], reason: string, argument: MinimumArgument, more: Partial<Step> = {}) =>
+    right<never, Step>({ body, variable, solver: 'exact', guarantee: 'monotone', reason, argument, ...more });
   const assigning = (value: Node): readonly Statement[] => repeated([rule(variable, value)], block.innerIterations);
   const weights = minimumOnSimplex(block);
-  if (weights) return step(assigning(weights), 'these weights are the exact minimum of the block on the simplex');
+  if (weights)
+    return step(assigning(weights), 'these weights are the exact minimum of the block on the simplex', {
+      kind: 'minimum',
+      by: 'simplex',
+      smooth: block.terms,
+      nonsmooth: [],
+    });
   const onStiefel =
     variable.constraints.length === 1 && variable.constraints[0].traits.orthonormal
       ? orthonormalStep(block)
       : undefined;
   if (onStiefel)
-    return step(assigning(onStiefel.value), onStiefel.reason, {
+    return step(assigning(onStiefel.value), onStiefel.reason, onStiefel.argument, {
       setup: [checkOrientation(block)],
       merit: closedForm(onStiefel),
     });
@@ -124,6 +131,13 @@ export const exact: Solver = (block) => {
           : 'the step projects the free minimum, as nearly as a local search can',
         quadratic.right,
       ),
+      {
+        kind: 'minimum',
+        by: 'proximal map',
+        smooth: quadratic.right.terms,
+        nonsmooth: valuesOf(nonsmooth),
+        form: quadratic.right,
+      },
       {
         extrapolated,
         merit: closedForm(quadratic.right),
@@ -155,8 +169,14 @@ export const exact: Solver = (block) => {
   const reason = isDirect
     ? 'the step solves the least-squares problem of the block'
     : 'each step of conjugate gradients lowers the quadratic';
-  return step(solveFree(block, form), withSurrogate(reason, form), {
-    extrapolated,
-    merit: isDirect ? closedForm(form) : `the minimum of ${subjectOf(form)} solves one linear system`,
-  });
+  const by = isDirect ? 'linear system' : 'conjugate gradients';
+  return step(
+    solveFree(block, form),
+    withSurrogate(reason, form),
+    { kind: 'minimum', by, smooth: form.terms, nonsmooth: [], form },
+    {
+      extrapolated,
+      merit: isDirect ? closedForm(form) : `the minimum of ${subjectOf(form)} solves one linear system`,
+    },
+  );
 };

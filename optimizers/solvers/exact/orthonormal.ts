@@ -18,6 +18,7 @@ import {
   transpose,
 } from '../../../core/compiler/language/algebra/index.js';
 import { isIdentity, isZero, type Node } from '../../../core/compiler/language/node.js';
+import type { MinimumArgument } from '../argument.js';
 import { project } from '../projection.js';
 import { orientations, subjectOf } from '../quadratic-block.js';
 import { type Block, isReweighted, isWide, totalOf } from '../step.js';
@@ -45,9 +46,12 @@ function tangential(monomials: readonly Node[], P: Node): Node[] {
 }
 
 /** On PᵀP = I, a linear block is minimised by a polar factor, and tr(PᵀAP) by eigenvectors of A. */
-export function orthonormalStep(block: Block): { value: Node; reason: string; reweighted: boolean } | undefined {
+export function orthonormalStep(
+  block: Block,
+): { value: Node; reason: string; reweighted: boolean; argument: MinimumArgument } | undefined {
   const { variable } = block;
-  const objective = openFormulas(reweight(totalOf(block.terms), variable, 'all'));
+  const smooth = block.terms.map(({ name, node }) => ({ name, node: reweight(node, variable, 'all') }));
+  const objective = openFormulas(totalOf(smooth));
   if (degreeIn(objective, variable) > 4) return undefined;
   const { orient, twoSided, dims } = orientations(variable)[isWide(block) ? 1 : 0];
   const P = orient(variable);
@@ -63,6 +67,7 @@ export function orthonormalStep(block: Block): { value: Node; reason: string; re
       value: isZero(form.linear) ? variable : project(variable, form.linear),
       reason: `the polar factor is the exact minimum of ${subjectOf({ reweighted })}`,
       reweighted,
+      argument: { kind: 'minimum', by: 'polar factor', smooth, nonsmooth: [], form },
     };
   const products = form.hessian.map(twoSided);
   if (!isZero(form.linear) || products.some((term) => !term || !isIdentity(term.right))) return undefined;
@@ -71,5 +76,6 @@ export function orthonormalStep(block: Block): { value: Node; reason: string; re
     value: orient(call(routines.smallestEigenvectors(), dims, [matrix, P])),
     reason: `the eigenvectors are the exact minimum of ${subjectOf({ reweighted })}`,
     reweighted,
+    argument: { kind: 'minimum', by: 'eigenvectors', smooth, nonsmooth: [], form },
   };
 }

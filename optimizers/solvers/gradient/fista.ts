@@ -106,7 +106,7 @@ export function fista(
   nonsmooth: readonly Node[],
   prox: ProximalMap,
   scaling?: Preconditioner,
-): Statement[] {
+): { body: Statement[]; steps: number; lipschitz?: Node } {
   const { variable, innerIterations } = block;
   const { name } = variable;
   const start = startOf(variable);
@@ -149,7 +149,7 @@ export function fista(
     maxSteps === 1
       ? 'one step from {} = {}'
       : `${innerIterations ? '' : 'up to '}${maxSteps} steps, each from a point {} that carries {} on by its momentum; the momentum restarts where it points uphill`;
-  return sequence(
+  const body = sequence(
     save,
     // The value is taken here; only its products are shared with the steps that follow.
     measure(before, objective, 'deferred'),
@@ -158,4 +158,5 @@ export function fista(
     variable.constraints.some(({ traits }) => !traits.convex) && tryLongStep(),
     remark(summary, proxStep.point, variable),
   );
+  return { body, steps: maxSteps, lipschitz: proxStep.prepare?.value };
 }

@@ -1,4 +1,5 @@
 import { isLeft, right } from 'fp-ts/lib/Either.js';
+import { valuesOf } from '../argument.js';
 import { hasEntropy, hasRootOfEntries, isSingularAtBoundary } from '../boundary.js';
 import { keptPositive } from '../multiplicative/update.js';
 import { project, scaledOntoSet } from '../projection.js';
@@ -29,14 +30,17 @@ export const gradient: Solver = (block) => {
   const scaling =
     isInterior || block.preconditioned ? preconditioner(variable, nonsmooth, prox.right, kept) : undefined;
   const ahead = extrapolate(variable);
+  const norms = valuesOf(nonsmooth);
+  const { body, ...facts } = fista(
+    block,
+    smooth,
+    norms.map(({ node }) => node),
+    prox.right,
+    scaling,
+  );
   return right({
-    body: fista(
-      block,
-      smooth,
-      nonsmooth.map((term) => term.value(term.argument)),
-      prox.right,
-      scaling,
-    ),
+    body,
+    argument: { kind: 'proximal', smooth: parts.right.smooth, nonsmooth: norms, metric: scaling?.metric, ...facts },
     variable,
     solver: 'gradient',
     guarantee: 'guarded',

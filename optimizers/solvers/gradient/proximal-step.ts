@@ -1,6 +1,7 @@
 import { largestOf, minus, over, plus, root, squaredNorm, times } from '../../../core/compiler/algorithm/arithmetic.js';
 import { allOf, holds, isFiniteValue, isSet, not } from '../../../core/compiler/algorithm/conditions.js';
 import {
+  type Assignment,
   assign,
   BREAK,
   measure,
@@ -46,7 +47,7 @@ export interface ProximalStep {
   /** For a quadratic f, its value up to a constant, from the products that the gradient holds. */
   readonly quadraticValue?: Node;
   /** Runs once before a series of steps. */
-  readonly prepare?: Statement;
+  readonly prepare?: Assignment;
   readonly step: Statement;
   /** The step with L as it stands, and no test. */
   readonly unchecked: readonly Statement[];

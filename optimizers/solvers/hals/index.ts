@@ -6,6 +6,7 @@ import { add, compact, constant, dividedBy, transpose } from '../../../core/comp
 import { couplesCells } from '../../../core/compiler/language/constraint.js';
 import { depends, isScalar, isZero } from '../../../core/compiler/language/node.js';
 import type { Term } from '../../../core/compiler/language/problem.js';
+import { valuesOf } from '../argument.js';
 import { hasRootOfEntries } from '../boundary.js';
 import { clipToBounds } from '../projection.js';
 import { actsDirectly } from '../proximal.js';
@@ -60,7 +61,8 @@ export const hals: Solver = (block) => {
       rule: `a sweep takes it only beside a Gram matrix that all rows of ${variable.name} share, without row weights`,
     });
   }
-  const update = rule(variable, sweepUpdate(block, form, shared, dividedBy(form.divisor, l1Weight)));
+  const { value, bounds } = sweepUpdate(block, form, shared, dividedBy(form.divisor, l1Weight));
+  const nonsmooth = valuesOf(parts.flatMap((part) => part.nonsmooth.map((term) => ({ ...term, name: part.name }))));
   const isExact = form.hessian.every(
     (term) => term.cellwise?.nonnegative || (shared?.hessian.includes(term) && !shared.isMajorized),
   );
@@ -71,11 +73,12 @@ export const hals: Solver = (block) => {
     form,
   );
   return right({
-    body: repeated([update], shared ? 1 : block.innerIterations),
+    body: repeated([rule(variable, value)], shared ? 1 : block.innerIterations),
     variable,
     solver: 'hals',
     guarantee: 'monotone',
     reason,
+    argument: { kind: 'coordinates', smooth: form.terms, nonsmooth, form, bounds },
     merit: meritOf(block, form, !isZero(l1Weight)),
     extrapolated: clipToBounds(variable, extrapolate(variable)),
   });

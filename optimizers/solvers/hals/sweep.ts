@@ -27,6 +27,7 @@ import {
 import { entryBounds } from '../../../core/compiler/language/constraint.js';
 import { make } from '../../../core/compiler/language/intern.js';
 import { isIdentity, isZero, type Node } from '../../../core/compiler/language/node.js';
+import type { HessianBound } from '../argument.js';
 import { clipToBounds } from '../projection.js';
 import {
   isFormable,
@@ -92,7 +93,13 @@ export function chooseGramPart(block: Block, form: QuadraticBlock): GramPart | u
 const compactSum = (nodes: readonly Node[]): Node =>
   add(constant(0), ...nodes.flatMap((node) => (node.kind === 'add' ? node.args : [node])).map(compact));
 
-export function sweepUpdate(block: Block, form: QuadraticBlock, shared: GramPart | undefined, threshold: Node): Node {
+/** The update, and the bounds that it takes in place of parts of the Hessian. */
+export function sweepUpdate(
+  block: Block,
+  form: QuadraticBlock,
+  shared: GramPart | undefined,
+  threshold: Node,
+): { value: Node; bounds: HessianBound[] } {
   const { variable } = block;
   const rest = form.hessian.filter((term) => !shared?.hessian.includes(term));
   const [cellwise, coupled] = [
@@ -112,8 +119,16 @@ export function sweepUpdate(block: Block, form: QuadraticBlock, shared: GramPart
     multiply(majorizer, variable),
     ...[...coupled, ...(shared?.isMajorized ? shared.hessian : [])].map(({ monomial }) => scale(-1, monomial)),
   );
-  if (!shared) return clipToBounds(variable, entrywise('divide', linear, maximum(diagonal, TINY)));
+  const bounds = majorizerParts.flatMap((part, at): HessianBound[] => {
+    const exact = at === 0 ? coupled.map(({ monomial }) => monomial) : [];
+    return isZero(part) ? [] : [{ by: at === 0 ? 'entries' : 'proximal', exact, bound: multiply(part, variable) }];
+  });
+  if (!shared) return { value: clipToBounds(variable, entrywise('divide', linear, maximum(diagonal, TINY))), bounds };
   const { gram, weights, isMajorized } = shared;
+  if (isMajorized) {
+    const bound = orient(multiply(weights as Node, matmul(orient(variable), gram)));
+    bounds.push({ by: 'rows', exact: [shared.hessian[0].monomial], bound });
+  }
   // Dividing row i's problem by weightsᵢ leaves its minimum, and gives all rows the same G.
   const safeWeights = weights && maximum(weights, add(multiply(NEGLIGIBLE, largest(weights)), TINY));
   const perRow = (node: Node): Node =>
@@ -122,7 +137,10 @@ export function sweepUpdate(block: Block, form: QuadraticBlock, shared: GramPart
   const target = isMajorized ? add(perRow(orient(linear)), matmul(orient(variable), gram)) : perRow(orient(linear));
   const [lower, upper] = entryBounds(variable.constraints);
   const args = [orient(variable), gram, addAll([target], orient(variable).dims), perRow(orient(diagonal)), threshold];
-  return orient(make({ kind: 'sweep', lower, upper, sweeps: block.innerIterations }, args[0].dims, args));
+  return {
+    value: orient(make({ kind: 'sweep', lower, upper, sweeps: block.innerIterations }, args[0].dims, args)),
+    bounds,
+  };
 }
 
 /** It prints as floored(weights), and its value is the second argument. */

@@ -7,11 +7,12 @@ import { degreeIn } from '../../../core/compiler/derive/monomials.js';
 import { isNonsmooth } from '../../../core/compiler/derive/nonsmooth.js';
 import type { Powers } from '../../../core/compiler/derive/powers.js';
 import { reweight } from '../../../core/compiler/derive/reweight.js';
-import { type SignSplit, splitGradients } from '../../../core/compiler/derive/split.js';
+import { splitGradients } from '../../../core/compiler/derive/split.js';
 import { call, matmul, NEGLIGIBLE, scalarSummands, transpose } from '../../../core/compiler/language/algebra/index.js';
 import { couplesCells, entryBounds, fixedCellsOf } from '../../../core/compiler/language/constraint.js';
 import { descendants, isZero, type Node } from '../../../core/compiler/language/node.js';
 import { showExponent } from '../../../core/compiler/language/print/notation.js';
+import type { RatioArgument } from '../argument.js';
 import { project } from '../projection.js';
 import {
   type Block,
@@ -48,8 +49,8 @@ const hasDivergence = ({ terms, variable }: Block): boolean =>
     .some((node) => degreeIn(node, variable) === Infinity && descendants([node]).some(({ kind }) => kind === 'data'));
 
 /** Yang and Oja's rule for WᵀW = I, after the terms that are constant on that set have cancelled. */
-function reducedStep(block: Block, { negative }: SignSplit, proof: Proof): Step {
-  const { variable } = block;
+function reducedStep(block: Block, argument: RatioArgument, proof: Proof): Step {
+  const [{ variable }, { negative }] = [block, argument.split];
   const positive = isWide(block)
     ? matmul(negative, transpose(variable), variable)
     : matmul(variable, transpose(variable), negative);
@@ -66,6 +67,7 @@ function reducedStep(block: Block, { negative }: SignSplit, proof: Proof): Step 
     solver: 'multiplicative',
     guarantee: 'none',
     reason,
+    argument,
     relaxes: true,
   };
 }
@@ -76,7 +78,7 @@ function describeStep(
   proved: number,
   reweighted: boolean,
   update: (exponent: Quantity) => Node,
-): Omit<Step, 'variable' | 'solver'> {
+): Pick<Step, 'body' | 'guarantee' | 'reason'> {
   const { variable, exponent, innerIterations } = block;
   if (exponent === 'guarded' || (exponent === undefined && 'obstacle' in proof)) {
     const reason =
@@ -137,12 +139,13 @@ export const multiplicative: Solver = (block) => {
       term: terms[0].name,
       rule: `its gradient in ${variable.name} has one sign only, so there is no ratio`,
     });
+  const facts: RatioArgument = { kind: 'ratio', smooth: terms, nonsmooth: [], split: sides };
   if (coupling?.orthonormal) {
     if (block.exponent === 'guarded')
       return left({ rule: 'the reduced orthogonality rule leaves the constraint, so the objective cannot guard it' });
     return terms.length > 1
       ? left({ term: terms[1].name, rule: 'the reduced orthogonality rule takes a single loss' })
-      : right(reducedStep(block, sides, proof));
+      : right(reducedStep(block, facts, proof));
   }
   const axis = coupling?.sumsToOne;
   const ratio = isEmpty ? sides : tidy(sides);
@@ -167,5 +170,11 @@ export const multiplicative: Solver = (block) => {
   const merit = block.terms.some(({ node }) => isLoss(node))
     ? undefined
     : 'the block is no polynomial and has a proved rule, which follows its uneven curvature';
-  return right({ ...step, body, variable, merit, solver: 'multiplicative', extrapolated, trial });
+  const argument: RatioArgument = {
+    ...facts,
+    exponent: step.guarantee === 'guarded' ? undefined : ((block.exponent as number | undefined) ?? proved),
+    proof: 'powers' in own ? { powers: own.powers, exponent: proved, isQuadratic: !!own.quadratic } : undefined,
+    sums: axis,
+  };
+  return right({ ...step, argument, body, variable, merit, solver: 'multiplicative', extrapolated, trial });
 };
