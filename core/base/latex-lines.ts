@@ -5,7 +5,7 @@ const signsIn = (latex: string): number =>
   latex.replace(/\\(left|right|operatorname|text|frac)\b|[{}^_\s]/g, '').replace(/\\([a-z]+|.)/gi, '.').length;
 
 /** A formula cut before each +, − and "s.t.", and after each condition, that stands in no bracket or group. */
-function summands(formula: string): string[] {
+export function summands(formula: string): string[] {
   const [segments, tokens] = [[''], / [+-] | \\quad \\text\{s\.t\.\}|,\\; |\\[a-z]+|\\.|./gis];
   let [groups, brackets] = [0, 0];
   for (const [token] of formula.matchAll(tokens)) {

@@ -26,6 +26,12 @@ export interface Algorithm {
   readonly fallback: readonly Statement[];
   /** The parts of `iteration` in their order, each with what it guarantees. */
   readonly actions: readonly (Choice | Action)[];
+  /** How `iteration` runs them: the first so many in groups that repeat, and with which accelerations. */
+  readonly schedule: {
+    readonly groups: readonly { readonly size: number; readonly repeat: number }[];
+    readonly isAccelerated: boolean;
+    readonly hasPatternMoves: boolean;
+  };
   /** Every solver is the compiler's choice, so other steps may take over from these. */
   readonly recovers: boolean;
   /** What holds for the iteration as a whole, in words. */

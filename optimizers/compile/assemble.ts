@@ -84,6 +84,11 @@ export function assemble(stage: Accelerated): Algorithm {
     certificate: [certify],
     fallback: sequence(best?.fallback),
     actions,
+    schedule: {
+      groups: stage.groups.map((group) => ({ size: group.actions.length, repeat: group.repeat })),
+      isAccelerated: safeguard !== undefined,
+      hasPatternMoves: movesOn,
+    },
     recovers,
     notes: notesOn(stage),
     warnings: idle.map(

@@ -105,7 +105,7 @@ function stepFor(stage: Split, variable: Variable): Either<PartwiseError, Choice
   return pipe(
     methodFor(stage, variable),
     flatMap((method) => solveBlock(block, method)),
-    map((step) => inContext(stage, { subproblems: [{ variable, terms: own }], ...step })),
+    map((step) => inContext(stage, { subproblems: [{ variable, terms: own }], terms: own, ...step })),
   );
 }
 

@@ -1,5 +1,6 @@
 import { type Either, isLeft, isRight, left, right } from 'fp-ts/lib/Either.js';
 import { PartwiseError } from '../../core/base/errors.js';
+import type { Term } from '../../core/compiler/language/problem.js';
 import { withinBlock } from '../solvers/admm/within-block.js';
 import { exact } from '../solvers/exact/index.js';
 import { gradient } from '../solvers/gradient/index.js';
@@ -20,8 +21,8 @@ const merits: Record<SolverName, string> = {
   admm: 'the block has nonsmooth parts that no single proximal map covers',
 };
 
-/** A step, and why the compiler chose its solver if it did. */
-export type Choice = Step & { readonly why?: string };
+/** A step, and why the compiler chose its solver if it did. `terms` are those that it lowers, with their common weights. */
+export type Choice = Step & { readonly why?: string; readonly terms?: readonly Term[] };
 
 const because = ({ term, rule }: Refusal): string => (term ? `the term ${term}: ${rule}` : `it: ${rule}`);
 

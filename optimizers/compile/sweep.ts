@@ -41,8 +41,15 @@ import type { Choice } from './solvers.js';
 import { type Accelerated, type Chosen, closingOf } from './stages.js';
 
 /** The schedule of the momentum β and of its ceiling, from Ang and Gillis (2019). */
-const MOMENTA = { first: 0.5, firstWithTrials: 0.3, least: 0.05, growth: 1.05, ceilingGrowth: 1.01, shrinkage: 1.5 };
-const DAMPINGS = { first: 0.05, least: 0.02, most: 10, relief: 0.9, growth: 2 };
+export const MOMENTA = {
+  first: 0.5,
+  firstWithTrials: 0.3,
+  least: 0.05,
+  growth: 1.05,
+  ceilingGrowth: 1.01,
+  shrinkage: 1.5,
+};
+export const DAMPINGS = { first: 0.05, least: 0.02, most: 10, relief: 0.9, growth: 2 };
 
 /** `plainCount` counts the iterations that were not extrapolated. */
 const [ceiling, plainCount, extrapolates] = scalarSlots('extrapolation', 'ceiling', 'primed', 'extrapolates');
@@ -71,7 +78,7 @@ const raiseSweepLimit = when(holds(SWEEP_LIMIT, '<', 64), assign(SWEEP_LIMIT, la
  * A quadratic block's products give the objective for free, but not once the block has moved on. So the last block is
  * extrapolated only when the next sweep begins. A divergence or a reweighted loss shares its products with the next step instead.
  */
-function defersExtrapolation({ solver, body }: Step): boolean {
+export function defersExtrapolation({ solver, body }: Step): boolean {
   const isReweighted = (): boolean => descendants(workOf(body).map(computedBy)).some(({ kind }) => kind === 'frozen');
   return solver !== 'multiplicative' && !(solver === 'hals' && isReweighted());
 }

@@ -3,6 +3,7 @@ import type { MediaBundle } from '../../core/base/notebook.js';
 import { typeset } from '../../core/base/notebook.js';
 import type { Restriction } from '../../core/compiler/derive/new-entries.js';
 import { rewriteLeaves } from '../../core/compiler/derive/rewrite-leaves.js';
+import type { Scalar } from '../../core/compiler/language/expression.js';
 import { make } from '../../core/compiler/language/intern.js';
 import type { Values } from '../../core/runtime/bind.js';
 import { type Algorithm, stepsOf } from '../compile/algorithm.js';
@@ -10,6 +11,7 @@ import { algorithmOf } from '../compile/index.js';
 import { type NewEntries, problemOfNewEntries } from '../compile/new-entries.js';
 import type { CompileOptions } from '../compile/options.js';
 import { explainAsLatex } from '../emit/latex.js';
+import { auxiliaryFunction } from '../emit/paper/auxiliary.js';
 import { explainAsText } from '../emit/text.js';
 import type { Guarantee, SolverName } from '../solvers/step.js';
 import { explainWithCost } from './explain-cost.js';
@@ -23,6 +25,14 @@ export interface PlannedBlock {
   readonly variable: string;
   readonly solver: SolverName;
   readonly guarantee: Guarantee;
+}
+
+/** A function that lies above the objective as one variable moves, and that the variable's step lowers. */
+export interface AuxiliaryFunction {
+  /** It reads the problem's data, parameters and variables, and one more matrix named `at`. */
+  readonly bound: Scalar;
+  /** The name under which `evaluate` takes the variable's value before the step. There `bound` equals the objective. */
+  readonly at: string;
 }
 
 const plansForNewEntries = new WeakMap<Plan, Map<string, ReturnType<Plan['forNewEntries']>>>();
@@ -61,6 +71,11 @@ export class Plan {
   /** The same as `explain`, as a LaTeX `aligned` block. */
   toLatex(): string {
     return explainAsLatex(this.algorithm);
+  }
+
+  /** The auxiliary function that proves the descent of one variable's step. It throws if the step has none. */
+  auxiliary(variable: string): AuxiliaryFunction {
+    return auxiliaryFunction(this.algorithm, variable);
   }
 
   /** Runs the steps. `values` holds the data, any parameters, and the sizes of the free dimensions, by name. */

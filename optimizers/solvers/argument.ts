@@ -1,4 +1,4 @@
-// The facts from which a solver derived a step. They are what it had at hand anyway; `emit/proof` builds the auxiliary
+// The facts from which a solver derived a step. They are what it had at hand anyway; `emit/paper` builds the auxiliary
 // function and the written proof from them, when asked.
 
 import type { NonsmoothTerm } from '../../core/compiler/derive/nonsmooth.js';
@@ -58,10 +58,17 @@ export interface CoordinateArgument extends Surrogate {
   readonly lines?: Axis;
 }
 
-/** The surrogate is minimized as a whole, or by conjugate gradients over a subspace. */
+/** The surrogate is minimized as a whole, or by conjugate gradients over a subspace. A `local search` may miss the minimum. */
 export interface MinimumArgument extends Surrogate {
   readonly kind: 'minimum';
-  readonly by: 'linear system' | 'conjugate gradients' | 'proximal map' | 'polar factor' | 'eigenvectors' | 'simplex';
+  readonly by:
+    | 'linear system'
+    | 'conjugate gradients'
+    | 'proximal map'
+    | 'polar factor'
+    | 'eigenvectors'
+    | 'simplex'
+    | 'local search';
   /** For the polar factor and the eigenvectors, it leaves out what is constant on the constraint set. */
   readonly form?: ScaledForm;
 }

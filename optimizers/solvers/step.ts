@@ -137,7 +137,7 @@ export const repeated = (rules: readonly Assignment[], repeats = 1): readonly St
   repeats > 1 ? [repeat(repeats, rules), remark(`repeated ${repeats} times`)] : rules;
 
 /** A pass that computes frozen weights at `anchor`, so that they stay as they are while inner steps move the variable. */
-export const anchoring = (variable: Variable, anchor: Slot): ((node: Node) => Node) =>
+export const anchoring = (variable: Variable, anchor: Node): ((node: Node) => Node) =>
   rewriter((node) =>
     node.kind === 'frozen' ? frozen(node.name, substitute(node.args[0], new Map([[variable, anchor]]))) : undefined,
   );

@@ -29,23 +29,28 @@ interface Goal {
 
 const opposite = (side: 1 | -1): 1 | -1 => (side === 1 ? -1 : 1);
 
+/** What takes a bound through a sum (`jensen`, `tangent`) or through a product (`means`, `logarithm`). */
+export type Inequality = 'jensen' | 'tangent' | 'means' | 'logarithm';
+
 /** Through a sum: Jensen's inequality where the goal is convex, its tangent where it is concave. */
-function throughSum(goal: Goal): Goal {
+function throughSum(goal: Goal, used?: Set<Inequality>): Goal {
   const power = goal.side === 1 ? Math.max(goal.power, 1) : Math.min(goal.power, 1);
+  if (goal.power !== 1) used?.add(power === goal.power ? 'jensen' : 'tangent');
   return { ...goal, power };
 }
 
 /** Through a product: the inequality of the weighted arithmetic and geometric means, or else z^φ ≥ 1 + φ log z. */
-const throughProduct = (goal: Goal, share: number): Goal => ({
-  ...goal,
-  linear: false,
-  power: goal.side * goal.power > 0 ? goal.power / share : 0,
-});
+function throughProduct(goal: Goal, share: number, used?: Set<Inequality>): Goal {
+  const byMeans = goal.side * goal.power > 0;
+  used?.add(byMeans ? 'means' : 'logarithm');
+  return { ...goal, linear: false, power: byMeans ? goal.power / share : 0 };
+}
 
 /** What a walk over one monomial collects. */
 interface Walk {
   readonly variable: Node;
   readonly found: Powers[];
+  readonly used?: Set<Inequality>;
   hasMixedSigns: boolean;
 }
 
@@ -60,16 +65,19 @@ function boundProduct(node: Node, goal: Goal, walk: Walk): boolean {
   if (varying.length === 1) return bound(varying[0], signed, walk);
   const weights = varying.map((arg) => degreeIn(arg, variable)).map((degree) => (degree === Infinity ? 1 : degree));
   const total = weights.reduce((sum, weight) => sum + weight);
-  return varying.every((arg, index) => bound(arg, throughProduct(signed, weights[index] / total), walk));
+  return varying.every((arg, index) => bound(arg, throughProduct(signed, weights[index] / total, walk.used), walk));
 }
 
 const boundRules: Rules<boolean, [Goal, Walk]> = {
   ...forKinds([...OPAQUE, 'distances', 'atom'], () => false),
   // A cell of these is one product. A cell of a matrix product is a sum of products.
   ...forKinds(['multiply', 'transpose', 'diag', 'kronecker', 'reshape'], boundProduct),
-  matmul: (node, goal, walk) => boundProduct(node, throughSum(goal), walk),
-  add: (node, goal, walk) => node.args.every((arg) => bound(arg, throughSum(goal), walk)),
+  matmul: (node, goal, walk) => boundProduct(node, throughSum(goal, walk.used), walk),
+  add: (node, goal, walk) => node.args.every((arg) => bound(arg, throughSum(goal, walk.used), walk)),
   power: (node, goal, walk) => {
+    // A whole power of a sum of mixed signs is multiplied out, and its negative cross terms are products.
+    if (goal.polynomial && isWholePower(node) && node.exponent <= HIGHEST_EXPANDED_POWER && !node.args[0].nonnegative)
+      return bound(node.args[0], throughProduct(goal, 1 / node.exponent, walk.used), walk);
     const side = node.exponent < 0 ? opposite(goal.side) : goal.side;
     const polynomial = goal.polynomial && isWholePower(node) && node.exponent <= HIGHEST_EXPANDED_POWER;
     return bound(node.args[0], { side, power: goal.power * node.exponent, polynomial, linear: false }, walk);
@@ -77,7 +85,7 @@ const boundRules: Rules<boolean, [Goal, Walk]> = {
   entrywise: ({ operation, args }, goal, walk) => {
     if (!goal.linear || (operation !== 'log' && operation !== 'log1p')) return false;
     const logarithm = { side: goal.side, power: 0, polynomial: false, linear: false };
-    return bound(args[0], operation === 'log' ? logarithm : throughSum(logarithm), walk);
+    return bound(args[0], operation === 'log' ? logarithm : throughSum(logarithm, walk.used), walk);
   },
 };
 
@@ -86,13 +94,14 @@ function bound(node: Node, goal: Goal, walk: Walk): boolean {
   if (!depends(node, walk.variable)) return node.nonnegative || goal.linear;
   if (node !== walk.variable) return dispatch(boundRules, node, goal, walk);
   const { side, power } = throughSum(goal);
+  if (power !== goal.power) walk.used?.add('tangent');
   walk.found.push(side === 1 ? { highest: power, lowest: Infinity } : { highest: -Infinity, lowest: power });
   return true;
 }
 
-/** The powers in the auxiliary function of one monomial of an expanded objective, if this construction gives one. */
-export function powersOf(monomial: Node, variable: Node): Powers | undefined {
-  const walk: Walk = { variable, found: [], hasMixedSigns: false };
+/** The powers in the auxiliary function of one monomial of an expanded objective, if this construction gives one. `used` collects its inequalities. */
+export function powersOf(monomial: Node, variable: Node, used?: Set<Inequality>): Powers | undefined {
+  const walk: Walk = { variable, found: [], used, hasMixedSigns: false };
   const top: Goal = { side: 1, power: 1, polynomial: true, linear: true };
   const proved = bound(monomial, top, walk) && (!walk.hasMixedSigns || bound(monomial, { ...top, side: -1 }, walk));
   return proved ? mergePowers(walk.found) : undefined;

@@ -31,6 +31,9 @@ import { groupNormOf, isNonsmooth } from './nonsmooth.js';
  */
 type Selection = 'all' | 'signed' | 'nonsmooth' | 'nonsmoothExceptNorms';
 
+/** Hears of each part that is majorized, with its weight f′(z₀), or for an atom with its whole bound. */
+type OnBound = (part: Node, bound: Node) => void;
+
 const flooredAt = abbreviation('floored', ([value, floor]) => maximum(value, floor));
 
 /** z, kept off zero by its rounding error: ε times the mean size of its summands, or ε² where none cancel. */
@@ -80,17 +83,19 @@ function majorizeAtom(node: Node & { kind: 'atom' }, variable: Node): Node | und
  * tangent f′(z₀) z, with the weight under a stop-gradient. With z a square, as in the L2,1 norm, this is iteratively
  * reweighted least squares (IRLS).
  */
-export function reweight(term: Node, variable: Node, selection: Selection): Node {
+export function reweight(term: Node, variable: Node, selection: Selection, onBound?: OnBound): Node {
   return rewriteLinearPositions(
     inlineAtoms(term),
     (node) => depends(node, variable),
     (node, descend) => {
       if (node.kind === 'atom') {
         const bound = selection === 'all' || selection === 'signed' ? majorizeAtom(node, variable) : undefined;
+        if (bound) onBound?.(node, bound);
         return bound ? descend(bound) : node;
       }
       const weight =
         node.args.length === 1 && isSelected(selection, node, variable) ? tangentWeight(node, variable) : undefined;
+      if (weight) onBound?.(node, weight);
       return weight ? multiply(weight, descend(node.args[0])) : node;
     },
   );

@@ -1,6 +1,14 @@
 import { isLeft, left, right } from 'fp-ts/lib/Either.js';
 import { holds } from '../../../core/compiler/algorithm/conditions.js';
-import { rule, type Statement, when } from '../../../core/compiler/algorithm/statements.js';
+import {
+  assign,
+  measure,
+  measured,
+  remark,
+  rule,
+  type Statement,
+  when,
+} from '../../../core/compiler/algorithm/statements.js';
 import { abbreviation } from '../../../core/compiler/language/abbreviation.js';
 import {
   add,
@@ -21,7 +29,7 @@ import { hasRootOfEntries } from '../boundary.js';
 import { project } from '../projection.js';
 import { actsDirectly, type NamedNonsmoothTerm, type ProximalMap, proximalMap, separate } from '../proximal.js';
 import { asQuadratic, normalized, type QuadraticBlock, subjectOf, withSurrogate } from '../quadratic-block.js';
-import { type Block, extrapolate, isWide, repeated, type Solver, type Step, totalOf } from '../step.js';
+import { type Block, extrapolate, isWide, repeated, type Solver, type Step, startOf, totalOf } from '../step.js';
 import { conjugateGradients } from './conjugate-gradients.js';
 import { leastSquares } from './least-squares.js';
 import { orthonormalStep } from './orthonormal.js';
@@ -89,6 +97,19 @@ function hasExactProjection({ constraints }: Variable): boolean {
   return constraints.length === 1 || !coupling[0]?.traits.orthonormal;
 }
 
+/** A local search can end at a worse point than the present one. */
+function undoneOnRise({ variable, terms }: Block, update: readonly Statement[]): Statement[] {
+  const [before, after] = [measured('before step', variable.name), measured('after step', variable.name)];
+  return [
+    assign(startOf(variable), variable),
+    measure(before, totalOf(terms)),
+    ...update,
+    measure(after, totalOf(terms)),
+    when(holds(after.value, '>', before.value), assign(variable, startOf(variable))),
+    remark('undone if it raises the objective'),
+  ];
+}
+
 /** Blocks whose minimum has a closed form, or is the solution of one linear system. */
 export const exact: Solver = (block) => {
   const { variable } = block;
@@ -122,27 +143,21 @@ export const exact: Solver = (block) => {
   if (isLeft(prox)) return prox;
   const extrapolated = project(variable, extrapolate(variable));
   const bare = bareProx(block, quadratic.right, nonsmooth, prox.right);
-  if (bare)
-    return step(
-      assigning(bare),
-      withSurrogate(
-        hasExactProjection(variable)
-          ? 'the step is the exact minimum of the block'
-          : 'the step projects the free minimum, as nearly as a local search can',
-        quadratic.right,
-      ),
-      {
-        kind: 'minimum',
-        by: 'proximal map',
-        smooth: quadratic.right.terms,
-        nonsmooth: valuesOf(nonsmooth),
-        form: quadratic.right,
-      },
-      {
-        extrapolated,
-        merit: closedForm(quadratic.right),
-      },
-    );
+  if (bare) {
+    const form = quadratic.right;
+    const facts = { kind: 'minimum', smooth: form.terms, nonsmooth: valuesOf(nonsmooth), form } as const;
+    const more = { extrapolated, merit: closedForm(form) };
+    if (hasExactProjection(variable)) {
+      const reason = withSurrogate('the step is the exact minimum of the block', form);
+      return step(assigning(bare), reason, { ...facts, by: 'proximal map' }, more);
+    }
+    // Within ADMM the variable may start outside its set, where the objective can be lower than anywhere in it.
+    const [body, guarantee] = block.inexact
+      ? ([assigning(bare), 'none'] as const)
+      : ([undoneOnRise(block, assigning(bare)), 'guarded'] as const);
+    const reason = withSurrogate('the step projects the free minimum, as nearly as a local search can', form);
+    return step(body, reason, { ...facts, by: 'local search' }, { ...more, guarantee });
+  }
   const limiting = variable.constraints.find(({ traits }) => !traits.fixes || traits.bounds);
   if (limiting) return left({ rule: `the block has no closed form under the constraint ${limiting}` });
   // A norm of the variable can be reweighted too, but only a proximal map reaches its exact zeros.

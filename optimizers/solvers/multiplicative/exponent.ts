@@ -1,6 +1,6 @@
 import { openFormulas } from '../../../core/compiler/derive/atoms.js';
 import { degreeIn, monomialsOf } from '../../../core/compiler/derive/monomials.js';
-import { mergePowers, type Powers, powersOf } from '../../../core/compiler/derive/powers.js';
+import { type Inequality, mergePowers, type Powers, powersOf } from '../../../core/compiler/derive/powers.js';
 import { isConvexQuadratic, isSemidefiniteTerm, quadraticForm } from '../../../core/compiler/derive/quadratic.js';
 import { rewriter, scalarSummands, scale, state, termOf } from '../../../core/compiler/language/algebra/index.js';
 import { depends, descendants, isIdentity, type Node } from '../../../core/compiler/language/node.js';
@@ -13,7 +13,7 @@ export const dependentMonomials = (node: Node, variable: Node): Node[] =>
   monomialsOf(openFormulas(node), variable).filter((monomial) => depends(monomial, variable));
 
 /** −tr(WᵀMW) is concave for a semidefinite M, so its tangent bounds it, and its power is 1 instead of 0. */
-function isDeclaredConcave(monomial: Node, variable: Node): boolean {
+export function isDeclaredConcave(monomial: Node, variable: Node): boolean {
   const negated = scale(-1, monomial);
   const declared = descendants([monomial]).some((node) => node.kind === 'data' && node.traits.semidefinite);
   if (!declared || termOf(monomial).coefficient > 0 || !negated.nonnegative || degreeIn(monomial, variable) !== 2)
@@ -26,10 +26,15 @@ const hideIdentities = rewriter((node) =>
   isIdentity(node) ? state('I', 'recipe', node.dims, false) : node.kind === 'frozen' ? node : undefined,
 );
 
+/** The monomials that the recipe bounds one by one. */
+export const recipeMonomials = (node: Node, variable: Node): Node[] =>
+  dependentMonomials(hideIdentities(openFormulas(node)), variable);
+
+export const powersOfMonomial = (monomial: Node, variable: Node, used?: Set<Inequality>): Powers | undefined =>
+  isDeclaredConcave(monomial, variable) ? { highest: -Infinity, lowest: 1 } : powersOf(monomial, variable, used);
+
 function powersOfTerm(node: Node, variable: Node): Powers | undefined {
-  const all = dependentMonomials(hideIdentities(openFormulas(node)), variable).map((monomial) =>
-    isDeclaredConcave(monomial, variable) ? { highest: -Infinity, lowest: 1 } : powersOf(monomial, variable),
-  );
+  const all = recipeMonomials(node, variable).map((monomial) => powersOfMonomial(monomial, variable));
   return all.every((powers) => powers !== undefined) ? mergePowers(all) : undefined;
 }
 

@@ -98,7 +98,7 @@ function describeStep(
   return { body, guarantee: 'none', reason: `the exponent is above the proved ${showExponent(proved)}` };
 }
 
-/** The multiplier of a sum is a linear term of either sign, so the powers must enclose 1. */
+/** The multiplier of a sum is a linear term of either sign, so the powers must enclose 1. A convex quadratic stays one. */
 function onSimplex({ highest, lowest }: Powers): Proof {
   const [high, low] = [Math.max(highest, 1), Math.min(lowest, 1)];
   const spread = Math.max(1, high - low);
@@ -149,7 +149,7 @@ export const multiplicative: Solver = (block) => {
   }
   const axis = coupling?.sumsToOne;
   const ratio = isEmpty ? sides : tidy(sides);
-  const own = axis && 'powers' in proof ? onSimplex(proof.powers) : proof;
+  const own = axis && 'powers' in proof && !proof.quadratic ? onSimplex(proof.powers) : proof;
   const proved = 'exponent' in own ? own.exponent : 1;
   const step = describeStep(block, own, proved, reweighted, (exponent) => {
     if (!axis) return plainUpdate(variable, ratio, exponent);

@@ -14,7 +14,8 @@ const planOf = (text, options) => p.compile(p.minimize(p.formula(text, scope)), 
 
 it.each([
   ['cauchy(X - W*H, 1)', 'multiplicative', 'a reweighted bound of the block is a convex quadratic'],
-  ['sumSquares(X - S*H)', 'multiplicative', 'an upper bound with the powers 2 and 1'],
+  ['sumSquares(X - S*H)', 'multiplicative', 'the block is a convex quadratic'],
+  ['itakuraSaito(X, S*H)', 'multiplicative', 'an upper bound with the powers 1 and −1'],
   ['kl(X, W*H)', { W: { method: 'multiplicative', exponent: 0.5 } }, 'the step lowers an upper bound'],
   ['l21(X - W*H, "rows")', 'auto', 'because a reweighted bound of the block is a quadratic'],
   ['l21(X - Q*F, "columns")', 'auto', 'because a reweighted bound of the block has a closed form'],

@@ -14,6 +14,8 @@ export interface Notation {
   superscript(text: string, sign: '+' | '-'): string;
   /** A stacked quotient, whose parts need no parentheses. Without it a slash is written. */
   fraction?(numerator: string, denominator: string): string;
+  /** For a notation that marks what acts entry by entry, the powers and quotients of matrices. */
+  readonly entrywise?: Pick<Notation, 'power' | 'raised' | 'fraction'>;
   readonly ones: string;
   readonly minus: string;
   readonly space: string;
@@ -118,6 +120,7 @@ const escapes: Record<string, string> = {
   '~': '\\textasciitilde{}',
   '<': '\\textless{}',
   '>': '\\textgreater{}',
+  '|': '\\textbar{}',
 };
 
 /** Signs that have no shape, and accents that have merged with no letter. TeX stops at both. */
@@ -126,7 +129,7 @@ const UNPRINTABLE = /[\p{Cc}\p{Cs}\p{Co}]|[\u0300-\u036f]/gu;
 /** Any string as upright text in a formula, with nothing in it read as markup. */
 export function latexText(words: string): string {
   const printable = words.normalize().replace(/\s/g, ' ').replace(UNPRINTABLE, '?');
-  return `\\text{${printable.replace(/[\\^~<>{}$&#%_]/g, (sign) => escapes[sign] ?? `\\${sign}`)}}`;
+  return `\\text{${printable.replace(/[\\^~<>|{}$&#%_]/g, (sign) => escapes[sign] ?? `\\${sign}`)}}`;
 }
 
 const accents: Record<string, string> = { '\u0302': 'widehat', '\u0303': 'widetilde', '\u0304': 'overline' };

@@ -6,16 +6,19 @@ import { foldViews } from './fold-views.js';
 import { type Notation, plain } from './notation.js';
 
 /** How tightly a piece of text binds. */
-const [SUM, ENTRYWISE, PRODUCT, POSTFIX, CLOSED] = [0, 1, 2, 3, 4];
-type Printed = readonly [text: string, binding: number];
+export const [SUM, ENTRYWISE, PRODUCT, POSTFIX, CLOSED] = [0, 1, 2, 3, 4];
+export type Printed = readonly [text: string, binding: number];
 
 export interface Printer {
   readonly notation: Notation;
   /** Nodes that are written as a name, which is explained elsewhere. */
   readonly aliases?: ReadonlyMap<Node, string>;
+  /** Has the say on every node, and may leave it to `usual`. Sums over views are then written out. */
+  readonly override?: (node: Node, usual: () => Printed) => Printed;
 }
 
 function printed(node: Node, printer: Printer): Printed {
+  if (printer.override) return printer.override(node, () => dispatch(rules, node, printer));
   const alias = printer.aliases?.get(node);
   return alias === undefined ? dispatch(rules, node, printer) : [printer.notation.name(alias), CLOSED];
 }
@@ -30,8 +33,12 @@ const applied = (name: string, node: Node, printer: Printer): Printed => [
 ];
 const named = (node: { name: string }, { notation }: Printer): Printed => [notation.name(node.name), CLOSED];
 
-function quotient(numerator: Printed, denominator: Printed, printer: Printer): Printed {
-  const stacked = printer.notation.fraction?.(numerator[0], denominator[0]);
+/** The signs for a power of these nodes, or for a quotient by them. */
+const signsFor = ({ notation }: Printer, ...nodes: Node[]) =>
+  (!nodes.every(isScalar) && notation.entrywise) || notation;
+
+function quotient(numerator: Printed, denominator: Printed, printer: Printer, divisors: readonly Node[]): Printed {
+  const stacked = signsFor(printer, ...divisors).fraction?.(numerator[0], denominator[0]);
   if (stacked) return [stacked, POSTFIX];
   return [`${bound(numerator, POSTFIX, printer)} / ${bound(denominator, POSTFIX, printer)}`, ENTRYWISE];
 }
@@ -58,7 +65,7 @@ function printMultiply(node: NodeOf<'multiply'>, printer: Printer): Printed {
   const above = factors.filter((factor) => baseOf(factor)[1] > 0);
   const below = factors.filter((factor) => baseOf(factor)[1] < 0).map((factor) => power(factor, -1));
   const numerator = juxtaposed(node.coefficient, above, printer);
-  return below.length === 0 ? numerator : quotient(numerator, juxtaposed(1, below, printer), printer);
+  return below.length === 0 ? numerator : quotient(numerator, juxtaposed(1, below, printer), printer, below);
 }
 
 function printAdd(node: Node, printer: Printer): Printed {
@@ -66,7 +73,8 @@ function printAdd(node: Node, printer: Printer): Printed {
   const signed = node.args.map((term) =>
     termOf(term).coefficient < 0 ? `-${at(scale(-1, term), ENTRYWISE, printer)}` : `+${at(term, ENTRYWISE, printer)}`,
   );
-  const terms = foldViews(signed, latex).map(({ text, views }) => ({
+  const folded = printer.override ? signed.map((text) => ({ text, views: 1 })) : foldViews(signed, latex);
+  const terms = folded.map(({ text, views }) => ({
     isNegative: text[0] === '-',
     text: `${views === 1 ? '' : latex ? `\\sum_{v=1}^{${views}} ` : 'Σᵥ '}${text.slice(1)}`,
   }));
@@ -113,10 +121,13 @@ function printEntrywise(node: NodeOf<'entrywise'>, printer: Printer): Printed {
   const [a, b] = node.args;
   if (node.operation === 'abs') return [notation.bars(print(a, printer)), CLOSED];
   if (node.operation === 'divide')
-    return constantValue(b) === 1 ? printed(a, printer) : quotient(printed(a, printer), printed(b, printer), printer);
+    return constantValue(b) === 1
+      ? printed(a, printer)
+      : quotient(printed(a, printer), printed(b, printer), printer, [b]);
   if (node.operation === 'multiply')
     return [`${at(a, POSTFIX, printer)} ${notation.hadamard} ${at(b, ENTRYWISE, printer)}`, ENTRYWISE];
-  if (node.operation === 'power') return [notation.raised(at(a, CLOSED, printer), at(b, CLOSED, printer)), POSTFIX];
+  if (node.operation === 'power')
+    return [signsFor(printer, node).raised(at(a, CLOSED, printer), at(b, CLOSED, printer)), POSTFIX];
   if (node.operation === 'greater') return [`[${print(a, printer)} > ${print(b, printer)}]`, CLOSED];
   if (node.operation === 'log1p') return [notation.apply('log', [`1 + ${print(a, printer)}`]), CLOSED];
   if (node.operation === 'maximum' && isZero(b) && a.kind !== 'add' && bodyOf(a).kind !== 'add') {
@@ -149,9 +160,9 @@ const rules: Rules<Printed, [Printer]> = {
   transpose: (node, printer) => [printer.notation.transposed(at(node.args[0], CLOSED, printer)), POSTFIX],
   diag: (node, printer) => applied('diag', node, printer),
   power: (node, printer) => {
-    if (node.exponent < 0) return quotient(['1', CLOSED], printed(power(node, -1), printer), printer);
+    if (node.exponent < 0) return quotient(['1', CLOSED], printed(power(node, -1), printer), printer, [node]);
     if (node.exponent === 0.5) return [printer.notation.root(print(node.args[0], printer)), CLOSED];
-    return [printer.notation.power(at(node.args[0], CLOSED, printer), node.exponent), POSTFIX];
+    return [signsFor(printer, node).power(at(node.args[0], CLOSED, printer), node.exponent), POSTFIX];
   },
   entrywise: printEntrywise,
   largest: (node, printer) => applied('max', node, printer),
