@@ -3,7 +3,7 @@
 
 import { measure } from '../../core/compiler/algorithm/statements.js';
 import { isDynamicGraph } from '../../core/compiler/language/node.js';
-import { createOwnEngine } from '../../core/numeric/engines/float64.js';
+import { createOwnEngine } from '../../core/numeric/engines/own-memory.js';
 import { copyOf } from '../../core/numeric/matrix/blocks.js';
 import type { Bindings } from '../../core/runtime/bindings.js';
 import { Interpreter } from '../../core/runtime/interpreter.js';

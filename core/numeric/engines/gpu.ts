@@ -1,7 +1,7 @@
 import { PartwiseError } from '../../base/errors.js';
 import type { RunKernel } from './device.js';
 import type { Buffer, ChainCall, Engine } from './engine.js';
-import { createOwnEngine } from './float64.js';
+import { createOwnEngine } from './own-memory.js';
 import { type MirroredBuffer, PortableEngine } from './portable.js';
 import { forgetBackend, type StartedBackend, startBackend, type TensorInfo } from './tfjs.js';
 

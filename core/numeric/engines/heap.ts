@@ -11,7 +11,7 @@ export interface Heap {
   free(address: number): void;
 }
 
-/** What a 32-bit memory can hand out: 4 GiB, less tfjs's own data and stack and a margin at the top. */
+/** What a 32-bit memory can hand out: 4 GiB, less a margin at the top. */
 export const heapLimit = 2 ** 32 - 2 ** 24;
 
 const mebibytes = (bytes: number): string => `${Math.ceil(bytes / 2 ** 20)} MiB`;

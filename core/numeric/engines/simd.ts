@@ -14,7 +14,7 @@ export interface HeapPattern extends Pattern {
   readonly indices: number;
 }
 
-/** The engine of the SIMD kernels: float32 in tfjs's wasm heap, or float64 in a heap of our own. */
+/** The engine of the SIMD kernels, in float32 or float64. */
 export class SimdEngine implements Engine {
   readonly bytesPerValue: 4 | 8;
   private readonly kernels: Kernels;

@@ -6,7 +6,7 @@ import type { Backend } from './engine.js';
 
 export type Tfjs = typeof Core;
 export type { KernelBackend, KernelFunc, NamedAttrMap, TensorInfo } from '@tensorflow/tfjs-core';
-export type TfjsBackend = Exclude<Backend, 'float64'>;
+export type TfjsBackend = Exclude<Backend, 'float64' | 'wasm'>;
 
 export interface StartedBackend {
   readonly tf: Tfjs;
@@ -16,12 +16,6 @@ export interface StartedBackend {
 type Factory = () => Core.KernelBackend | Promise<Core.KernelBackend>;
 
 const packages: Record<TfjsBackend, { name: string; load: (name: string) => Promise<unknown>; advice: string }> = {
-  wasm: {
-    name: '@tensorflow/tfjs-backend-wasm',
-    // Only Node loads it, so bundlers are to leave it out.
-    load: (name) => import(/* @vite-ignore */ /* webpackIgnore: true */ name),
-    advice: "Install that package again and keep it out of any bundle, or pass { backend: 'float64' }.",
-  },
   cpu: {
     name: '@tensorflow/tfjs-backend-cpu',
     load: () => import('@tensorflow/tfjs-backend-cpu'),
@@ -56,19 +50,6 @@ async function loadCore(): Promise<Tfjs> {
   return requireFor(name)?.(name) ?? (await import('@tensorflow/tfjs-core'));
 }
 
-/** Loads a copy of the wasm package and takes back all that it registered, so a later import by the host starts afresh. */
-function borrowWasmFactory(tf: Tfjs, require: NodeJS.Require): Factory {
-  const path = require.resolve(packages.wasm.name);
-  const hostIsImporting = path in require.cache;
-  require(path);
-  const factory = tf.findBackendFactory('wasm');
-  if (hostIsImporting) return factory;
-  delete require.cache[path];
-  tf.removeBackend('wasm');
-  for (const { kernelName } of tf.getKernelsForBackend('wasm')) tf.unregisterKernel(kernelName, 'wasm');
-  return factory;
-}
-
 async function loadFactory(tf: Tfjs, backend: TfjsBackend): Promise<Factory> {
   if (backend === 'webgpu' && !(await globalThis.navigator?.gpu?.requestAdapter()))
     throw new Error('this platform offers no WebGPU adapter');
@@ -76,44 +57,18 @@ async function loadFactory(tf: Tfjs, backend: TfjsBackend): Promise<Factory> {
   if (backend === 'webgl' && !tf.device_util.isBrowser()) throw new Error('this is not a browser');
   const { name, load } = packages[backend];
   const require = requireFor(name);
-  if (require && backend === 'wasm') return borrowWasmFactory(tf, require);
   await (require ? require(name) : load(name));
   const registered = tf.engine().registryFactory[backend];
   if (!registered) throw new Error('this platform does not support it');
   // At its own priority a backend that starts asynchronously would become the host's default, and break the host's
   // synchronous calls.
-  if (backend === 'wasm' || backend === 'webgpu') registered.priority = 0;
+  if (backend === 'webgpu') registered.priority = 0;
   return registered.factory;
-}
-
-/** Starts the single-threaded build, whose memory our kernels can import, and removes the listeners that it adds. */
-async function startWasm(tf: Tfjs, factory: Factory): Promise<Core.KernelBackend> {
-  const host: NodeJS.EventEmitter | undefined =
-    typeof globalThis.process?.listeners === 'function' ? globalThis.process : undefined;
-  const events = ['uncaughtException', 'unhandledRejection'];
-  const before = events.flatMap((event) => host?.listeners(event) ?? []);
-  const flags = tf.env().getFlags();
-  tf.env().setFlags({ ...flags, WASM_HAS_MULTITHREAD_SUPPORT: false });
-  const starting = factory();
-  tf.env().setFlags(flags);
-  try {
-    return await starting;
-  } finally {
-    // The host may have added listeners meanwhile. Emscripten's are those that only throw again.
-    const rethrows = /^function\s*\((\w+)\)\s*\{\s*(if\s*\(!\(\1 instanceof \w+\)\)\s*\{?\s*)?throw \1\b/;
-    for (const event of events) {
-      const added = host
-        ?.listeners(event)
-        .find((listener) => !before.includes(listener) && rethrows.test(String(listener)));
-      if (added) host?.removeListener(event, added as () => void);
-    }
-  }
 }
 
 async function start(backend: TfjsBackend): Promise<StartedBackend> {
   const tf = await loadCore();
   const factory = await loadFactory(tf, backend);
-  if (backend === 'wasm') return { tf, instance: await startWasm(tf, factory) };
   // These two fields silence the cpu backend's banner and the webgpu backend's advice against synchronous reads.
   return { tf, instance: Object.assign(await factory(), { firstUse: false, hasReadSyncWarned: true }) };
 }

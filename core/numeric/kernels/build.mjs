@@ -88,7 +88,7 @@ async function compile(real, features) {
   if (error) throw new Error(`The ${real} kernels do not compile.\n${stderr}`);
   if (sectionOf(binary, DATA_SECTION) !== undefined) {
     throw new Error(
-      `The ${real} kernels have a data segment, which would overwrite tfjs's heap. Use no string, array or Math.`,
+      `The ${real} kernels have a data segment, which would overwrite the heap. Use no string, array or Math.`,
     );
   }
   return fragmentsOf(binary);

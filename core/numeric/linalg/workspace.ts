@@ -1,5 +1,5 @@
 import type { Buffer, Engine } from '../engines/engine.js';
-import { createOwnEngine } from '../engines/float64.js';
+import { createOwnEngine } from '../engines/own-memory.js';
 import { DenseMatrix } from '../matrix/dense.js';
 import type { Matrix } from '../matrix/matrix.js';
 import type { SparseMatrix } from '../matrix/sparse.js';

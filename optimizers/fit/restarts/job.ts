@@ -4,7 +4,6 @@ import { lookupIn } from '../../../core/compiler/syntax/definitions.js';
 import { problemFrom } from '../../../core/compiler/syntax/script.js';
 import type { Script } from '../../../core/compiler/syntax/script-form.js';
 import { type Packed, pack } from '../../../core/io/archive/pack.js';
-import { preferOwnMemory } from '../../../core/numeric/engines/index.js';
 import type { Values } from '../../../core/runtime/bind.js';
 import type { CompileOptions } from '../../compile/options.js';
 import { compile } from '../compile.js';
@@ -30,7 +29,6 @@ function planFrom(packed: Packed): Plan {
 /** Without a task it only loads the library. */
 export default async function fitRestart(task: Task | undefined, report: (batch: ProgressNumbers[]) => void) {
   if (!task) return undefined;
-  preferOwnMemory();
   const { values, options } = received<{ values: Values; options: FitOptions }>(task.fit);
   const signal = {
     get aborted() {

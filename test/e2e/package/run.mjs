@@ -1,6 +1,6 @@
 // Installs the package outside the checkout, from its tarball and from git, and uses it there as a user would.
 import assert from 'node:assert/strict';
-import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -18,7 +18,9 @@ function install(folder, specifier) {
   for (const name of ['host.mjs', 'consumer.mts']) cpSync(new URL(name, import.meta.url), join(folder, name));
 }
 
-const quietFit = "import { nmf } from 'partwise'; await nmf({ rank: 1 }).fit([[1, 2], [3, 4]]);";
+const peer = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8')).peerDependencies['@tensorflow/tfjs'];
+const quietFit = `import { nmf } from 'partwise';
+  for (const backend of [undefined, 'cpu', 'float64']) await nmf({ rank: 1 }).fit([[1, 2], [3, 4]], { backend });`;
 const silence = { stdout: '', stderr: '' };
 const compiler = join(root, 'node_modules/typescript/bin/tsc');
 const node = (folder, ...args) => run(folder, process.execPath, ...args);
@@ -35,9 +37,17 @@ const checks = {
     assert.equal(JSON.parse(installed('package.json')).license, 'MIT');
   },
   'a fit prints nothing': (folder) => assert.deepEqual(node(folder, '--input-type=module', '-e', quietFit), silence),
-  "the host's backend and listeners stay as they were": (folder) => assert.deepEqual(node(folder, 'host.mjs'), silence),
+  'it takes under 200 MB, without the whole of tfjs': (folder) => {
+    assert.ok(!existsSync(join(folder, 'node_modules/@tensorflow/tfjs')));
+    const megabytes = Number.parseInt(run(folder, 'du', '-sk', 'node_modules').stdout, 10) * 1.024e-3;
+    assert.ok(megabytes < 200, `It takes ${megabytes} MB.`);
+  },
   'a TypeScript program checks against the shipped types': (folder) =>
     node(folder, compiler, '--noEmit', '--strict', '--module', 'nodenext', '--target', 'es2022', 'consumer.mts'),
+  "beside tfjs, the host's backend and listeners stay as they were": (folder) => {
+    run(folder, 'npm', 'install', '--no-audit', '--no-fund', '--prefer-offline', `@tensorflow/tfjs@${peer}`);
+    assert.deepEqual(node(folder, 'host.mjs'), silence);
+  },
 };
 
 const counts = { passed: 0, failed: 0 };

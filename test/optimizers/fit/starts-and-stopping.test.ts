@@ -93,7 +93,7 @@ it('draws a bar on a terminal unless told otherwise', async () => {
   expect(await drawn({ onProgress: () => {} })).toBe('');
 });
 
-it.each(['wasm', 'cpu'])('leaves no tensor on %s after a hundred fits, some of which fail', async (backend) => {
+it.each(['cpu'])('leaves no tensor on %s after a hundred fits, some of which fail', async (backend) => {
   const before = liveBuffers();
   let during = 0;
   const watch = () => (during = liveBuffers());

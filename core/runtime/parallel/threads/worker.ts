@@ -3,7 +3,7 @@ import { type MessagePort, parentPort, receiveMessageOnPort } from 'node:worker_
 import { PartwiseError } from '../../../base/errors.js';
 import type { Op } from '../../../compiler/lower/ops.js';
 import type { Engine } from '../../../numeric/engines/engine.js';
-import { createOwnEngine } from '../../../numeric/engines/float64.js';
+import { createOwnEngine } from '../../../numeric/engines/own-memory.js';
 import { Store } from '../../store.js';
 import { type ConstantData, ShardConstants } from './constants.js';
 import type { Command, Definition, Failure, Job, JobMessage, Reply, WorkerSetup } from './protocol.js';

@@ -70,5 +70,3 @@ export function createOwnEngine(backend: 'float64' | 'wasm'): Engine {
     if (idle.length < 2 && heap.memory.buffer.byteLength <= largestKeptBytes) idle.push(heap);
   });
 }
-
-export const createFloat64Engine = (): Engine => createOwnEngine('float64');
