@@ -68,11 +68,16 @@ export function phraseOf(op: Op, inputs: readonly Phrase[]): Phrase {
       return product(cellPhrase('divide', [a, product(b, transposed(c))]), c);
     case 'transpose':
       return transposed(a);
+    case 'rowSweep':
     case 'sweep':
       return call(
         'sweep',
         inputs.slice(0, Math.max(3, 1 + inputs.slice(0, 5).findLastIndex(([words]) => words !== '0'))),
       );
+    case 'columnSweep':
+    case 'rowGrams':
+    case 'sparseRowGrams':
+    case 'project':
     case 'reshape':
     case 'gather':
     case 'scatter':

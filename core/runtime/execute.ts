@@ -1,5 +1,5 @@
 import { cellsOf, type Fused, type Op, type OpOf, type Sparsity } from '../compiler/lower/ops.js';
-import type { Buffer, ChainCall, Engine, Pattern } from '../numeric/engines/engine.js';
+import type { Buffer, ChainCall, Engine, Pattern, SweepCall } from '../numeric/engines/engine.js';
 import { operations } from '../numeric/kernels/operations.js';
 import { DenseMatrix, transposeInto } from '../numeric/matrix/dense.js';
 import { isAllFinite } from '../numeric/matrix/matrix.js';
@@ -43,10 +43,11 @@ export class Executor {
     this.epsilon = epsilonOf(engine);
   }
 
-  private pattern(sparsity: Sparsity): Pattern {
+  private pattern(sparsity: Sparsity, band?: Op['band']): Pattern {
     const { source } = sparsity;
     if (!this.patterns.has(source)) this.patterns.set(source, this.engine.pattern(this.constants.patternOf(sparsity)));
-    return this.patterns.get(source) as Pattern;
+    const whole = this.patterns.get(source) as Pattern;
+    return (band && this.engine.rowsOf?.(whole, ...band)) ?? whole;
   }
 
   /** Drops the pattern of a matrix whose cells have changed. */
@@ -114,10 +115,25 @@ export class Executor {
         engine.gather(out.buffer, this.pattern(op.sparsity), a);
         break;
       case 'scatter':
-        engine.scatter(out.buffer, this.pattern(op.sparsity), a);
+        engine.scatter(out.buffer, this.pattern(op.sparsity, op.band), a);
+        break;
+      case 'rowGrams':
+        engine.rowGrams(out.buffer, a, b);
+        break;
+      case 'sparseRowGrams':
+        engine.rowGrams(out.buffer, a, b, this.pattern(op.sparsity, op.band));
         break;
       case 'sweep':
+      case 'rowSweep':
         this.sweep(op, out, inputs);
+        break;
+      case 'columnSweep': {
+        const call = { ...quadraticOf(op, inputs), scales: operandAt(4, op, inputs), rowGrams: inputs[5]?.buffer };
+        engine.columnSweep(out.buffer, { ...call, shape: op.set, sweeps: op.sweeps });
+        break;
+      }
+      case 'project':
+        engine.project(out.buffer, a, op.set);
         break;
       case 'call':
         this.call(op, out, inputs);
@@ -125,23 +141,29 @@ export class Executor {
       default:
         op satisfies never;
     }
+    this.finish(op, out);
+  }
+
+  /** Makes the exchange that completes a shard's result. */
+  finish(op: Op, out: Register): void {
     if (this.exchange && (op.exchange === 'summed' || op.kind === 'call')) this.combine(op, out, this.exchange);
   }
 
-  private sweep(op: OpOf<'sweep'>, out: Register, inputs: readonly Register[]): void {
-    const [start, gram, linear] = inputs.map((input) => input.buffer);
-    const diagonal = op.inputs[3].shape ? inputs[3].buffer : inputs[3].number;
-    const { lower, upper } = op;
-    const sweeps = Math.min(op.sweeps, inputs[5]?.number || Infinity);
-    const call = { start, gram, linear, diagonal, lower, upper, threshold: inputs[4].number, sweeps };
+  private sweep(op: OpOf<'sweep' | 'rowSweep'>, out: Register, inputs: readonly Register[]): void {
     const { engine, exchange } = this;
+    const { lower, upper, sweeps } = op;
+    const call = { ...quadraticOf(op, inputs), lower, upper, threshold: inputs[4].number, sweeps };
+    const sweepRows = (only?: [number, number]): void =>
+      op.kind === 'sweep'
+        ? engine.sweep(out.buffer, { ...call, only, sweeps: Math.min(sweeps, inputs[5]?.number || Infinity) })
+        : engine.rowSweep(out.buffer, { ...call, only, sumsToOne: op.sumsToOne, rowGrams: inputs[5]?.buffer });
     if (!op.divisible || !exchange?.allGather) {
-      engine.sweep(out.buffer, call);
+      sweepRows();
       return;
     }
-    const share = Math.ceil(start.rows / exchange.size);
-    engine.sweep(out.buffer, { ...call, only: [exchange.index * share, (exchange.index + 1) * share] });
-    engine.write(out.buffer, exchange.allGather(engine.read(out.buffer), share * start.columns));
+    const share = Math.ceil(call.start.rows / exchange.size);
+    sweepRows([exchange.index * share, (exchange.index + 1) * share]);
+    engine.write(out.buffer, exchange.allGather(engine.read(out.buffer), share * call.start.columns));
   }
 
   private reduce(op: Op, reduction: 'total' | 'largest', call: ChainCall, out: Register): void {
@@ -186,6 +208,15 @@ export class Executor {
     out.number = value;
     out.roundingError = this.epsilon * Math.abs(value);
   }
+}
+
+const operandAt = (at: number, op: Op, inputs: readonly Register[]): Buffer | number =>
+  op.inputs[at].shape ? inputs[at].buffer : inputs[at].number;
+
+/** What all sweeps read. */
+function quadraticOf(op: Op, inputs: readonly Register[]): Pick<SweepCall, 'start' | 'gram' | 'linear' | 'diagonal'> {
+  const [start, gram, linear] = inputs.map((input) => input.buffer);
+  return { start, gram, linear, diagonal: operandAt(3, op, inputs) };
 }
 
 function chainCall({ chain, matrices, grid }: Fused, inputs: readonly Register[]): ChainCall {

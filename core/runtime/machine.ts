@@ -3,6 +3,7 @@ import type { Assignment } from '../compiler/algorithm/statements.js';
 import type { Work } from '../compiler/algorithm/traversal.js';
 import { EPSILON, NEGLIGIBLE, TINY, untransposed } from '../compiler/language/algebra/index.js';
 import type { DynamicGraph, Node, Slot } from '../compiler/language/node.js';
+import { isTransient } from '../compiler/lower/bands.js';
 import { bytesOf } from '../compiler/lower/cost.js';
 import type { DirectLimits } from '../compiler/lower/distribute.js';
 import { FAST } from '../compiler/lower/distribute.js';
@@ -49,7 +50,7 @@ export class Machine {
     readonly bindings: Bindings,
     limits: DirectLimits = FAST,
   ) {
-    const [program, layout] = [new Program(), new Layout(bindings)];
+    const [program, layout] = [new Program(engine.rowsOf && isTransient), new Layout(bindings)];
     this.fast = new Lowering(program, layout, limits);
     this.asWritten = new Lowering(program, layout, AS_WRITTEN);
     const process = bindings.partition && new ProcessRunner(engine, bindings, bindings.partition);
@@ -105,7 +106,8 @@ export class Machine {
     const largest = shape
       ? ` The largest array is ${shape.dims.join(' × ')}, with ${shape.rows * shape.columns} cells.`
       : '';
-    const advice = 'Use sparse data, a lower rank or fewer rows; sparse data stays sparse under sumSquares and kl';
+    const advice =
+      'Use sparse data, a lower rank or fewer rows; sparse data stays sparse under smooth losses, but not under ADMM';
     throw new PartwiseError(
       'memory',
       `This problem needs ${formatBytes(needed)} on the '${this.engine.backend}' backend, which has ${formatBytes(available)}.${largest} ${advice}.`,

@@ -11,7 +11,7 @@ function keyOf(op: Op): number {
   if (!keys.has(op)) {
     const own = 'fused' in op ? op.fused.chain : 'source' in op ? op.source.hash : op.kind === 'number' && op.value;
     let hash = 0x811c9dc5;
-    for (const letter of JSON.stringify([op.kind, own, op.inputs.map(keyOf)]))
+    for (const letter of JSON.stringify([op.kind, own, op.inputs.map(keyOf), ...(op.band ?? [])]))
       hash = Math.imul(hash ^ letter.charCodeAt(0), 0x01000193);
     keys.set(op, hash >>> 0);
   }

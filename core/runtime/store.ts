@@ -2,6 +2,7 @@ import { isMutableSlot, type Op } from '../compiler/lower/ops.js';
 import type { Buffer, Engine } from '../numeric/engines/engine.js';
 import { DenseMatrix } from '../numeric/matrix/dense.js';
 import type { Floats } from '../numeric/matrix/sparse.js';
+import { Bands } from './bands.js';
 import type { Exchange } from './exchange.js';
 import { type Constants, Executor, type Register } from './execute.js';
 
@@ -34,6 +35,7 @@ export class Store implements Runner {
   private readonly registers: Register[] = [];
   /** For a sampled product, the fused op that computes it on the way. */
   private readonly producers = new Map<Op, Op>();
+  private readonly bands: Bands;
   private versions = 0;
 
   constructor(
@@ -41,7 +43,9 @@ export class Store implements Runner {
     constants: Constants,
     exchange?: Exchange,
     private readonly executor = new Executor(engine, constants, exchange),
-  ) {}
+  ) {
+    this.bands = new Bands(engine, executor);
+  }
 
   holds(op: Op): boolean {
     return this.registers[op.id] !== undefined;
@@ -84,8 +88,11 @@ export class Store implements Runner {
     if (this.isFresh(op)) return this.registers[op.id];
     const runs = this.producers.get(op) ?? op;
     const second = runs.kind === 'quotientProduct' ? runs.sampled : undefined;
-    const inputs = runs.inputs.map((input) => this.evaluate(input));
-    this.executor.run(runs, this.registerOf(runs), inputs, second && this.registerOf(second));
+    if (this.bands.takes(runs)) this.bands.run(runs, this.registerOf(runs), (input) => this.evaluate(input));
+    else {
+      const inputs = runs.inputs.map((input) => this.evaluate(input));
+      this.executor.run(runs, this.registerOf(runs), inputs, second && this.registerOf(second));
+    }
     this.stamp(runs);
     if (second) this.stamp(second);
     return this.registers[op.id];

@@ -128,6 +128,7 @@ export function blockSweep(stage: Accelerated): Action {
 
   const closing = closingOf(stage);
   const hasTrials = actions.some((action) => isStep(action) && action.trial);
+  const hasNewtonTrials = actions.some((action) => isStep(action) && action.trial && action.solver !== 'hals');
   const isFeasible = not(anyOf(...closing.map(({ isFarFromFeasible }) => isFarFromFeasible)));
   const isObjective = safeguard === totalOf(terms);
   const [before, after] = [isObjective ? OBJECTIVE : measured('before', 'safeguard'), measured('after', 'safeguard')];
@@ -152,12 +153,12 @@ export function blockSweep(stage: Accelerated): Action {
   ];
   return {
     setup: sequence(
-      assign(MOMENTUM, hasTrials ? MOMENTA.firstWithTrials : MOMENTA.first),
+      assign(MOMENTUM, hasNewtonTrials ? MOMENTA.firstWithTrials : MOMENTA.first),
       assign(ceiling, 1),
       hasTrials && assign(DAMPING, DAMPINGS.first),
     ),
     body: sequence(
-      !hasTrials && closing.length === 0 && (actions.length > 1 || stage.groups[0].repeat > 1) && raiseSweepLimit,
+      !hasNewtonTrials && closing.length === 0 && (actions.length > 1 || stage.groups[0].repeat > 1) && raiseSweepLimit,
       save,
       // The first change is that from an arbitrary start, which says little about the way on. So extrapolation begins in
       // the third iteration, and trial steps in the second.

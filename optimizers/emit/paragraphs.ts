@@ -1,4 +1,5 @@
 import type { SizeOf } from '../../core/compiler/algorithm/conditions.js';
+import { printedNamesOf } from '../../core/compiler/algorithm/routines/sweeps.js';
 import type { Assignment, Remark, Statement } from '../../core/compiler/algorithm/statements.js';
 import { statementsIn } from '../../core/compiler/algorithm/traversal.js';
 import { diag, rowSums } from '../../core/compiler/language/algebra/index.js';
@@ -20,6 +21,11 @@ const promises: Record<Guarantee, string> = {
 const glossary: Record<string, string> = {
   sweep:
     'sweep(V, G, B, S, t) moves each coordinate of each row v in turn to the minimum of ½ v (G + diag(s)) vᵀ − b vᵀ + t ‖v‖₁ within its bounds',
+  grams: 'grams(Ω, B) gives each row its own Gram matrix Bᵀ diag(ω) B, from its row ω of the weights',
+  pairSweep:
+    'pairSweep(V, G, B, S) moves mass between the largest coordinate of each row v and each other one in turn, to the minimum of ½ v (G + diag(s)) vᵀ − b vᵀ on the simplex',
+  columnSweep:
+    'columnSweep(V, G, B, S, r) moves each column of V in turn to the minimum, under its constraint, of (½ v (G + diag(s)) vᵀ − b vᵀ) / r summed over the rows v',
   floored: 'floored(z) is z, kept above its rounding error',
   shift: 'pick(i) is the matrix that picks consecutive entries from position i on',
   soft: 'soft(V, t) moves each cell towards zero by t',
@@ -30,6 +36,13 @@ const glossary: Record<string, string> = {
   pinv: '† is the pseudo-inverse; it is computed again only when its matrix has changed',
   sylvester: 'sylvester(A, B, C) solves A V + V B = C',
 };
+
+/** The names under which the glossary may explain a node. */
+function functionsIn(node: Node): readonly string[] {
+  if (node.kind === 'atom') return [node.rules.name];
+  if (node.kind === 'call') return printedNamesOf(node);
+  return isIdentity(node) || node.dims.includes('1') ? [] : [node.kind];
+}
 
 /** The statements that an explanation shows: update rules and remarks. */
 type Line = (Assignment & { readonly shown: Node }) | Remark;
@@ -131,7 +144,8 @@ export function paragraphs(
   const linesIn = (body: readonly Statement[] = []): Line[] => statementsIn(body, sizeOf).filter(isLine);
   const parts = algorithm.actions.map((action) => {
     const step = isStep(action) ? action : undefined;
-    return { step, lines: linesIn(action.body), trial: linesIn(step?.trial) };
+    const lines = linesIn(action.body);
+    return { step, lines, trial: linesIn(step?.trial).filter((line) => !lines.includes(line)) };
   });
   const shown = descendants(
     parts.flatMap(({ lines, trial }) => [...lines, ...trial].flatMap(nodesOf)),
@@ -139,17 +153,7 @@ export function paragraphs(
   );
   const printer = { notation, aliases: chooseNames(algorithm, shown) };
   const defined = new Set<Node>();
-  const used = new Set(
-    shown.map((node) =>
-      node.kind === 'atom'
-        ? node.rules.name
-        : node.kind === 'call'
-          ? node.routine.name
-          : isIdentity(node) || node.dims.includes('1')
-            ? 'I'
-            : node.kind,
-    ),
-  );
+  const used = new Set(shown.flatMap(functionsIn));
   const meanings = Object.entries(glossary).flatMap(([name, meaning]) => (used.has(name) ? `${meaning}.` : []));
   const rules = parts.map(({ step, lines, trial }) => [
     ...rowsOf(lines, printer, defined),

@@ -1,5 +1,4 @@
-import { workOf } from '../../core/compiler/algorithm/traversal.js';
-import { estimate } from '../../core/compiler/lower/estimate.js';
+import { estimate, plannedWork } from '../../core/compiler/lower/estimate.js';
 import { planningSizes } from '../../core/compiler/lower/layout.js';
 import type { Values } from '../../core/runtime/bind.js';
 import type { Bindings } from '../../core/runtime/bindings.js';
@@ -24,8 +23,8 @@ const formatFlops = (flops: number): string =>
 function explainBound(algorithm: Algorithm, bindings: Bindings): string {
   const { partition } = bindings;
   const { sizeOf } = planningSizes(bindings);
-  const work = workOf(algorithm.iteration, sizeOf);
-  chooseStorage(work, bindings);
+  chooseStorage(algorithm.iteration, bindings);
+  const work = plannedWork(algorithm.iteration, bindings);
   const sizes = [...bindings.sizes].map(([name, size]) => `${name} = ${size}`).join(', ');
   const takes = ({ flops, bytes }: { flops: number; bytes: number }): string =>
     `takes about ${formatFlops(flops)} and ${formatBytes(bytes)} of memory in float32.`;

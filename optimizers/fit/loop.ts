@@ -66,7 +66,10 @@ export function setUp(state: FitState, earlier?: readonly number[]): void {
   const { algorithm, interpreter } = state;
   interpreter.history = earlier?.slice(0, -1) ?? [];
   if (interpreter.run(algorithm.setup)) refuseStart(algorithm, interpreter.machine);
-  if (!earlier) return recordTerms(state);
+  if (!earlier) {
+    recordTerms(state);
+    return;
+  }
   interpreter.history = [...earlier];
   // The earlier steps may have left a flat history, by which these must not be judged.
   interpreter.machine.set(NEXT_TEST, earlier.length + WINDOW);

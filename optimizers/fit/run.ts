@@ -1,7 +1,6 @@
 import { PartwiseError } from '../../core/base/errors.js';
-import { workOf } from '../../core/compiler/algorithm/traversal.js';
 import { isScalar, type Variable } from '../../core/compiler/language/node.js';
-import { planningSizes } from '../../core/compiler/lower/layout.js';
+import { plannedWork } from '../../core/compiler/lower/estimate.js';
 import type { DenseMatrix } from '../../core/numeric/matrix/dense.js';
 import type { Values } from '../../core/runtime/bind.js';
 import type { Bindings } from '../../core/runtime/bindings.js';
@@ -69,7 +68,7 @@ function runStage(job: Job, stage: Stage, earlier?: Fit): Promise<Ending> {
   const { plan, settings, bindings, warnings } = job;
   const { algorithm, recoveries } = stage;
   const { roots, variables } = algorithm.problem;
-  const work = workOf(algorithm.iteration, planningSizes(bindings).sizeOf);
+  const work = plannedWork(algorithm.iteration, bindings);
   if (bindings.partition) checkSteps(algorithm, work, bindings, bindings.partition.along);
   return withMachine(stage.backend, bindings, async (machine) => {
     await machine.prepare(work, [...roots.filter(isScalar), ...variables.flatMap(fixedNodes)], settings.threads);
@@ -132,7 +131,7 @@ async function fitOnce(plan: Plan, values: Values, settings: Settings): Promise<
   const { algorithm } = plan;
   const { bindings, given } = bindFit(algorithm, values, settings);
   const { backend, warnings } = chooseBackend(settings.backend, algorithm.problem.terms, bindings);
-  chooseStorage(workOf(algorithm.iteration, planningSizes(bindings).sizeOf), bindings);
+  chooseStorage(algorithm.iteration, bindings);
   const first = { algorithm, backend, recoveries: [] };
   const after = (recoveries: readonly Recovery[]) =>
     stageAfter(first, plan.options, recoveries, settings.backend === undefined);

@@ -1,5 +1,5 @@
-import type { Work } from '../../core/compiler/algorithm/traversal.js';
-import { estimate } from '../../core/compiler/lower/estimate.js';
+import type { Statement } from '../../core/compiler/algorithm/statements.js';
+import { estimate, plannedWork } from '../../core/compiler/lower/estimate.js';
 import type { Extent } from '../../core/compiler/lower/layout.js';
 import { DenseMatrix } from '../../core/numeric/matrix/dense.js';
 import type { Bindings } from '../../core/runtime/bindings.js';
@@ -19,8 +19,9 @@ function sampledDensity({ data }: DenseMatrix): number {
 }
 
 /** Has the bindings hold mostly-zero dense data as sparse, where that makes an iteration cheaper. */
-export function chooseStorage(work: readonly Work[], bindings: Bindings): void {
+export function chooseStorage(iteration: readonly Statement[], bindings: Bindings): void {
   if (bindings.partition) return;
+  const timeOn = (extent: Extent): number => estimate(plannedWork(iteration, extent), extent).time;
   for (const leaf of bindings.leaves) {
     const matrix = bindings.matrices.get(leaf.name);
     // In sparse data that may have missing cells, a cell that is not stored is missing.
@@ -34,7 +35,6 @@ export function chooseStorage(work: readonly Work[], bindings: Bindings): void {
       entriesOf: (name) => (name === leaf.name ? entries : bindings.entriesOf(name)),
     };
     const conversion = CELL_COST * cells + ENTRY_COST * entries;
-    if (estimate(work, asSparse).time + conversion < WORTHWHILE * estimate(work, bindings).time)
-      bindings.holdSparse(leaf);
+    if (timeOn(asSparse) + conversion < WORTHWHILE * timeOn(bindings)) bindings.holdSparse(leaf);
   }
 }

@@ -54,6 +54,8 @@ export interface CoordinateArgument extends Surrogate {
   readonly form: ScaledForm;
   /** In the units of `form`. */
   readonly bounds: readonly HessianBound[];
+  /** Where the weights are even, the step takes these bounds too. It then lowers the quadratic without them all the same. */
+  readonly even?: readonly HessianBound[];
   /** What is minimized over at a time, where it is more than one entry. */
   readonly lines?: Axis;
 }

@@ -11,6 +11,7 @@ import {
   type TwoSidedProduct,
 } from '../../core/compiler/derive/quadratic.js';
 import { reweight } from '../../core/compiler/derive/reweight.js';
+import { type WeightedProduct, weightedProductOf } from '../../core/compiler/derive/weighted-products.js';
 import {
   addAll,
   chainOf,
@@ -57,21 +58,31 @@ export function asQuadratic(terms: readonly Term[], variable: Variable): Either<
 export interface Orientation {
   /** The identity, or the transpose. */
   orient(node: Node): Node;
+  readonly isTransposed: boolean;
   readonly dims: readonly [string, string];
   twoSided(term: HessianTerm): TwoSidedProduct | undefined;
 }
 
 export function orientations({ dims }: Variable): [Orientation, Orientation] {
   return [
-    { orient: (node) => node, dims, twoSided: (term) => term.twoSided },
+    { orient: (node) => node, isTransposed: false, dims, twoSided: (term) => term.twoSided },
     {
       orient: transpose,
+      isTransposed: true,
       dims: transposedDims(dims),
       twoSided: ({ twoSided }) =>
         twoSided && { weight: twoSided.weight, left: transpose(twoSided.right), right: transpose(twoSided.left) },
     },
   ];
 }
+
+/** The term as a weighted product, if the rows in this orientation are short enough for a Gram matrix each. */
+export const weightedProductIn = (
+  { variable, ranks }: Block,
+  { monomial }: HessianTerm,
+  { orient, dims }: Orientation,
+): WeightedProduct | undefined =>
+  ranks.has(dims[1]) ? weightedProductOf(orient(monomial), orient(variable)) : undefined;
 
 /** Is it reasonable to hold this side of a Hessian as a dense matrix? Not so a graph, or differences between neighbours. */
 export function isFormable(side: Node, { ranks }: Block): boolean {
@@ -88,8 +99,11 @@ export const rightSum = (products: readonly TwoSidedProduct[], dimension: string
     [dimension, dimension],
   );
 
+/** Its gradient is `divisor` times that of its form. */
+export type ScaledBlock = QuadraticBlock & { readonly divisor: number };
+
 /** The same block divided by the leading coefficient of one Hessian term, as a person would cancel the 2 of a square. */
-export function normalized(form: QuadraticBlock, variable: Variable): QuadraticBlock & { readonly divisor: number } {
+export function normalized(form: QuadraticBlock, variable: Variable): ScaledBlock {
   const leading = form.hessian.find(({ cellwise }) => !cellwise) ?? form.hessian[0];
   const divisor = leading ? leadingCoefficient(leading.monomial) : 1;
   return {

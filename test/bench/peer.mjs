@@ -7,7 +7,7 @@ import { fileURLToPath } from 'node:url';
 import { Missing } from './report.mjs';
 
 const python = '/usr/bin/python3';
-const script = fileURLToPath(new URL('peer.py', import.meta.url));
+const beside = (name) => fileURLToPath(new URL(name, import.meta.url));
 // These two would hold OpenBLAS to a slower kernel than it picks by itself.
 const { OPENBLAS_CORETYPE, OPENBLAS_L2_SIZE, ...env } = process.env;
 
@@ -23,11 +23,9 @@ function answerOf(program, args) {
   return JSON.parse(stdout);
 }
 
-const ask = (...args) => answerOf(python, [script, ...args]);
-
 export function peerVersions() {
   requirePython('sklearn');
-  return ask();
+  return answerOf(python, [beside('peer.py')]);
 }
 
 /** Writes the matrices to a folder that lasts as long as `use`. */
@@ -43,15 +41,18 @@ function withFiles(X, { W, H }, use) {
   }
 }
 
+/** Gives a job to a Python script of this folder. */
+export const askScript = (name, X, start, settings) =>
+  withFiles(X, start, (folder) => {
+    const job = { ...settings, folder, shape: [X.rows, X.columns], sparse: Boolean(X.rowStarts) };
+    return answerOf(python, [beside(name), JSON.stringify(job)]);
+  });
+
 /** Runs one of the tasks of peer.py. */
-export const askPeer = (task, X, start, settings) =>
-  withFiles(X, start, (folder) =>
-    ask(JSON.stringify({ ...settings, task, folder, shape: [X.rows, X.columns], sparse: Boolean(X.rowStarts) })),
-  );
+export const askPeer = (task, X, start, settings) => askScript('peer.py', X, start, { ...settings, task });
 
 /** RcppML's run to an error, or nothing if R or that package is not installed. */
 export function askRcppMl(X, start, target) {
   if (spawnSync('Rscript', ['-e', 'library(RcppML)']).status !== 0) return undefined;
-  const script = fileURLToPath(new URL('peer.R', import.meta.url));
-  return withFiles(X, start, (folder) => answerOf('Rscript', [script, folder, X.rows, X.columns, target]));
+  return withFiles(X, start, (folder) => answerOf('Rscript', [beside('peer.R'), folder, X.rows, X.columns, target]));
 }

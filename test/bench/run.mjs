@@ -10,6 +10,7 @@ import { extraTerms, lateIterations, threads } from './iterations.mjs';
 import { requirePython } from './peer.mjs';
 import { preparation } from './preparation.mjs';
 import { otherSets, race } from './race.mjs';
+import { ratings } from './ratings.mjs';
 import { Missing } from './report.mjs';
 import { scaling } from './scaling.mjs';
 import { solvers } from './solvers.mjs';
@@ -26,6 +27,8 @@ function runScript(name, args, { fenced = false } = {}) {
 
 const sections = {
   'other-sets': otherSets,
+  variants: async (settings) => (await import('./variants.mjs')).usersVariants(settings),
+  ratings,
   threads,
   'extra-terms': extraTerms,
   'late-iterations': lateIterations,

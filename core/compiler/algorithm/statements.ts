@@ -47,6 +47,8 @@ export type Statement =
       readonly body: Body;
       readonly otherwise: Body;
       readonly expected: boolean;
+      /** The branch is expected to be taken wherever this matrix is held sparse. */
+      readonly expectedIfSparse?: Node;
     }
   | { readonly kind: 'repeat'; readonly times: Node; readonly body: Body; readonly expected: number }
   | { readonly kind: 'while'; readonly condition: Condition; readonly body: Body }
@@ -103,7 +105,7 @@ export const measure = (into: Measured, of: Node, deferred?: 'deferred'): Statem
 
 const branch =
   (expected: boolean) =>
-  (condition: Condition, body: Code, otherwise?: Code): Statement => ({
+  (condition: Condition, body: Code, otherwise?: Code): StatementOf<'if'> => ({
     kind: 'if',
     condition,
     body: sequence(body),

@@ -37,16 +37,24 @@ export const computedBy = (item: Work): Node => (item.kind === 'assign' ? item.v
 
 const none = (): Work[] => [];
 
-const workRules: StatementRules<Work[], [SizeOf]> = {
+type IsSparse = (matrix: Node) => boolean;
+
+const expectedBranch = (branch: StatementOf<'if'>, isSparse: IsSparse): readonly Statement[] =>
+  branch.expected || (branch.expectedIfSparse && isSparse(branch.expectedIfSparse)) ? branch.body : branch.otherwise;
+
+const workRules: StatementRules<Work[], [SizeOf, IsSparse]> = {
   assign: (assignment) => [assignment],
   measure: ({ of, deferred }) => (deferred ? [] : [of]),
-  if: (branch, sizeOf) => [
+  if: (branch, sizeOf, isSparse) => [
     ...scalarsIn(branch.condition),
-    ...workOf(branchForSizes(branch, sizeOf) ?? (branch.expected ? branch.body : branch.otherwise), sizeOf),
+    ...workOf(branchForSizes(branch, sizeOf) ?? expectedBranch(branch, isSparse), sizeOf, isSparse),
   ],
-  repeat: ({ body, expected }, sizeOf) => Array<Work[]>(expected).fill(workOf(body, sizeOf)).flat(),
-  while: ({ condition, body }, sizeOf) => [...scalarsIn(condition), ...workOf(body, sizeOf)],
-  procedure: ({ body }, sizeOf) => workOf(body, sizeOf),
+  repeat: ({ body, expected }, ...known) =>
+    Array<Work[]>(expected)
+      .fill(workOf(body, ...known))
+      .flat(),
+  while: ({ condition, body }, ...known) => [...scalarsIn(condition), ...workOf(body, ...known)],
+  procedure: ({ body }, ...known) => workOf(body, ...known),
   record: ({ value }) => [value],
   rebuild: ({ graph }) => [graph.recipe.points],
   remark: none,
@@ -62,9 +70,13 @@ const isBookkeeping: (node: Node) => boolean = memoized(
 );
 
 /** What one typical run computes, in order. Lowering plans it, and the cost estimate adds it up. */
-export const workOf = (body: readonly Statement[], sizeOf: SizeOf = UNKNOWN_SIZES): Work[] =>
+export const workOf = (
+  body: readonly Statement[],
+  sizeOf: SizeOf = UNKNOWN_SIZES,
+  isSparse: IsSparse = () => false,
+): Work[] =>
   body
-    .flatMap((statement) => readStatement(workRules, statement, sizeOf))
+    .flatMap((statement) => readStatement(workRules, statement, sizeOf, isSparse))
     .filter((item) => !isBookkeeping(computedBy(item)) || (item.kind === 'assign' && !isBookkeeping(item.target)));
 
 /** The slots that every run assigns, whichever way its branches go. */

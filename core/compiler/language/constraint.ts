@@ -1,5 +1,6 @@
 import { checkOptions } from '../../base/checks.js';
 import { PartwiseError } from '../../base/errors.js';
+import type { LineSet } from '../../numeric/engines/engine.js';
 import type { DenseMatrix } from '../../numeric/matrix/dense.js';
 import { type MatrixLike, storedValues, toFiniteMatrix } from '../../numeric/matrix/matrix.js';
 import { broadcast } from './algebra/index.js';
@@ -39,6 +40,8 @@ export interface ConstraintTraits {
   readonly followsThreshold?: boolean;
   /** The set is that of the matrices whose rows, columns or cells sum to one, within `bounds`. */
   readonly sumsToOne?: Axis | 'all';
+  /** The set is that of the matrices whose rows or columns have Euclidean length one. */
+  readonly unitLength?: Axis;
   /** The set is that of the matrices with orthonormal columns, or rows if they are wide. */
   readonly orthonormal?: boolean;
 }
@@ -54,6 +57,7 @@ const traitNames = [
   'choosesZeros',
   'followsThreshold',
   'sumsToOne',
+  'unitLength',
   'orthonormal',
 ];
 
@@ -130,7 +134,19 @@ export function constraintsAcross({ dims, constraints }: Variable, along: string
 }
 
 /** @internal The lines that a constraint treats one by one, if it says. */
-export const linesOf = ({ traits }: Constraint): Axis | 'all' | undefined => traits.separable ?? traits.sumsToOne;
+export const linesOf = ({ traits }: Constraint): Axis | 'all' | undefined =>
+  traits.separable ?? traits.sumsToOne ?? traits.unitLength;
+
+/** The set that some constraints amount to, if it is a simplex or a sphere for each line, and no more. */
+export function lineSetOf(constraints: readonly Constraint[]): LineSet | undefined {
+  const [coupling, ...others] = constraints.filter(couplesCells);
+  const [lower, upper] = entryBounds(constraints);
+  if (!coupling || others.length > 0 || upper < 1 || constraints.some(({ traits }) => traits.fixes)) return undefined;
+  const { sumsToOne, unitLength } = coupling.traits;
+  if (sumsToOne) return lower === 0 ? { shape: 'simplex', axis: sumsToOne } : undefined;
+  if (!unitLength || (lower !== 0 && lower > -1)) return undefined;
+  return { shape: lower === 0 ? 'nonnegativeSphere' : 'sphere', axis: unitLength };
+}
 
 export interface FixedCells {
   readonly mask: Node;

@@ -1,6 +1,10 @@
+import { bandHeight, transientInputs } from './bands.js';
 import { cellsOf, type Op, opsUnder, type Sparsity } from './ops.js';
 
 const width = (op: Op): number => op.shape?.columns ?? 1;
+
+/** For each cell, in the few passes of a projection. */
+const PROJECTION_FLOPS = 20;
 
 /** The floating-point operations of one run of an op. A host routine counts as one pass over its inputs. */
 export function flopsOf(op: Op): number {
@@ -25,7 +29,15 @@ export function flopsOf(op: Op): number {
     case 'quotientProduct':
       return 4 * op.sparsity.entries * width(op);
     case 'sweep':
+    case 'rowSweep':
+    case 'columnSweep':
       return 2 * op.sweeps * cellsOf(op) * width(op);
+    case 'rowGrams':
+      return cellsOf(op.inputs[0]) * width(op);
+    case 'sparseRowGrams':
+      return op.sparsity.entries * width(op);
+    case 'project':
+      return PROJECTION_FLOPS * cellsOf(op);
     case 'call':
       return op.inputs.reduce((sum, input) => sum + cellsOf(input), 0);
   }
@@ -55,5 +67,9 @@ export function bytesOf(ops: readonly Op[], bytesPerValue: number): number {
     ops.flatMap((op): [unknown, Sparsity][] => ('sparsity' in op ? [[op.sparsity.source, op.sparsity]] : [])),
   );
   const indices = [...patterns.values()].reduce((sum, { entries }) => sum + 4 * entries, 0);
-  return ops.reduce((sum, op) => sum + cellsOf(op) * bytesPerValue, indices);
+  const banded = new Set(ops.flatMap(transientInputs));
+  for (const op of ops) for (const input of op.inputs) if (!transientInputs(op).includes(input)) banded.delete(input);
+  const heldOf = (op: Op): number =>
+    banded.has(op) ? Math.min(cellsOf(op), bandHeight(width(op)) * width(op)) : cellsOf(op);
+  return ops.reduce((sum, op) => sum + heldOf(op) * bytesPerValue, indices);
 }

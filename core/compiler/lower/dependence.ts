@@ -64,10 +64,13 @@ type OpRule<K extends Op['kind'] = Op['kind']> = (op: Op & { readonly kind: K },
 const split: OpRule = () => 'split';
 const contraction: OpRule = (op, along) => (isCut(op, along) ? 'split' : 'summed');
 /** The op's last input is indexed by the columns of its pattern. */
-const onPattern: OpRule<'sparseProduct' | 'sampledProduct' | 'quotientProduct'> = (op, along) =>
+const onPattern: OpRule<'sparseProduct' | 'sampledProduct' | 'quotientProduct' | 'sparseRowGrams'> = (op, along) =>
   isSquare(op.sparsity.source.dims, along) ? 'halo' : contraction(op, along);
 
-const separableAlong = ({ separable }: Routine, dims?: Dims): string | undefined =>
+const withinRows: OpRule = ({ shape }, along) =>
+  shape?.dims[1] === along ? { cause: `sweeps across '${along}'` } : 'split';
+
+const separableAlong = (separable: Routine['separable'], dims?: Dims): string | undefined =>
   dims && { rows: dims[0], columns: dims[1], all: undefined }[separable ?? 'all'];
 
 /** For an op that reads or writes the dimension. */
@@ -87,8 +90,15 @@ const opRules: { readonly [K in Op['kind']]: OpRule<K> } = {
   gather: ({ sparsity, inputs }, along) =>
     isSquare(sparsity.source.dims, along) && inputs[0].shape?.dims[1] === along ? 'halo' : 'split',
   reshape: (_, along) => ({ cause: `reshapes a matrix that has '${along}'` }),
-  sweep: ({ shape }, along) => (shape?.dims[1] === along ? { cause: `sweeps across '${along}'` } : 'split'),
-  call: ({ routine, shape }, along) => (separableAlong(routine, shape?.dims) === along ? 'split' : 'gathered'),
+  sweep: withinRows,
+  rowSweep: withinRows,
+  columnSweep: (_, along) => ({ cause: `sweeps across '${along}'` }),
+  rowGrams: contraction,
+  sparseRowGrams: onPattern,
+  project: ({ set, shape }, along) =>
+    separableAlong(set.axis, shape?.dims) === along ? 'split' : { cause: `projects across '${along}'` },
+  call: ({ routine, shape }, along) =>
+    separableAlong(routine.separable, shape?.dims) === along ? 'split' : 'gathered',
 };
 
 /** One op on its own: a summed input has been all-reduced, and so counts as independent. */

@@ -1,3 +1,4 @@
+import { backgroundOf, isBroadcast } from '../derive/background.js';
 import {
   addAll,
   baseOf,
@@ -64,14 +65,24 @@ export class Distribution {
       return cells > this.limits.sparse || cells > this.limits.dense
         ? summandsOf(distancesAsProducts(node))
         : undefined;
-    if (node.kind !== 'add') return undefined;
+    if (node.kind !== 'add') return cells > this.limits.sparse ? this.overBackground(node) : undefined;
     if (node.args.some((arg) => this.layout.sparsityOf(arg))) return cells > this.limits.sparse ? node.args : undefined;
     const isCompact = (arg: Node): boolean =>
       this.isLowRank(arg) || bodyOf(arg).kind === 'distances' || bodyOf(arg).kind === 'add';
-    const isBroadcast = (arg: Node): boolean => factorsOf([arg], arg.dims).cores.length === 0;
     return cells > this.limits.dense && (node.args.some(isCompact) || node.args.every(isBroadcast))
       ? node.args
       : undefined;
+  }
+
+  /** (c + S) ⊙ A as c A + S ⊙ A, for a sparse S and a broadcast c. */
+  private overBackground(node: Node): readonly Node[] | undefined {
+    const factors = node.kind === 'multiply' ? node.args : [node];
+    for (const [index, factor] of factors.entries()) {
+      const split = backgroundOf(factor);
+      if (split && this.layout.sparsityOf(split.rest))
+        return [...split.parts, split.rest].map((part) => multiply(...factors.with(index, part)));
+    }
+    return undefined;
   }
 
   /** A squared or multiplied sum, multiplied out. That pays only where the result is summed along an axis. */

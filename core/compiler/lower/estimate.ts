@@ -1,7 +1,9 @@
-import type { Work } from '../algorithm/traversal.js';
+import type { Statement } from '../algorithm/statements.js';
+import { type Work, workOf } from '../algorithm/traversal.js';
+import { isTransient } from './bands.js';
 import { bytesOf, flopsOf, timeOf } from './cost.js';
 import { FAST } from './distribute.js';
-import { type Extent, Layout } from './layout.js';
+import { type Extent, Layout, planningSizes } from './layout.js';
 import { Lowering } from './lowering.js';
 import { type Op, opsUnder, Program } from './ops.js';
 
@@ -16,9 +18,15 @@ export interface Estimate {
   readonly runs: readonly Op[];
 }
 
+/** What one typical run of some statements computes on these sizes and this sparsity. */
+export function plannedWork(body: readonly Statement[], extent: Extent): Work[] {
+  const { sparsityOf } = new Layout(extent);
+  return workOf(body, planningSizes(extent).sizeOf, (matrix) => sparsityOf(matrix) !== undefined);
+}
+
 /** The cost of an iteration once constants are hoisted and products are shared with the iteration before it. */
 export function estimate(work: readonly Work[], extent: Extent): Estimate {
-  const lowering = new Lowering(new Program(), new Layout(extent), FAST);
+  const lowering = new Lowering(new Program(isTransient), new Layout(extent), FAST);
   const lowered = work.map((item): [Op | undefined, Op] =>
     'target' in item ? lowering.lowerAssignment(item.target, item.value) : [undefined, lowering.lower(item)],
   );

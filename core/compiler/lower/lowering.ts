@@ -9,6 +9,7 @@ import { type Layout, planningSizes } from './layout.js';
 import { cellsOf, type Op, type Program, type Shape, type Sparsity } from './ops.js';
 import { preparer } from './prepare.js';
 import { type KnownProduct, Products, transposeView, viewOf } from './products.js';
+import { lowerRoutine, sweepInputs } from './routines.js';
 import { SAMPLE } from './sampling.js';
 
 /** An op that holds a value, or its transpose. */
@@ -120,7 +121,7 @@ export class Lowering {
     return this.program.emit({ kind: 'slot', source: node }, []);
   }
 
-  private valuesOn(node: Node, sparsity: Sparsity): Op {
+  valuesOn(node: Node, sparsity: Sparsity): Op {
     return materialize(this.program, this.cells(node, sparsity), this.layout.shapeOn(sparsity));
   }
 
@@ -138,9 +139,8 @@ export class Lowering {
   }
 
   private sweep({ args, dims, lower, upper, sweeps }: NodeOf<'sweep'>): View {
-    const [start, gram, linear] = args.slice(0, 3).map((arg) => this.oriented(arg));
-    const weights = this.cells(args[3]);
-    const diagonal = weights.shape ? materialize(this.program, weights, weights.shape) : weights;
+    const inputs = sweepInputs(this, args);
+    const [start, gram, linear] = inputs;
     const shape = this.layout.shape(dims);
     const affordable =
       1 +
@@ -149,7 +149,7 @@ export class Lowering {
     return viewOf(
       this.program.emit(
         { kind: 'sweep', lower, upper, sweeps: fixed ?? Math.min(MOST_SWEEPS, Math.max(2, affordable)) },
-        [start, gram, linear, diagonal, this.cells(args[4]), ...(fixed ? [] : [this.cells(SWEEP_LIMIT)])],
+        [...inputs, ...(fixed ? [] : [this.cells(SWEEP_LIMIT)])],
         shape,
       ),
     );
@@ -198,7 +198,10 @@ export class Lowering {
       );
     },
     sweep: (node) => this.sweep(node),
-    call: (node) => (isScalar(node) ? this.fused(node) : viewOf(this.call(node, this.layout.shape(node.dims)))),
+    call: (node) =>
+      isScalar(node)
+        ? this.fused(node)
+        : (lowerRoutine(this, node) ?? viewOf(this.call(node, this.layout.shape(node.dims)))),
   };
 
   private pinIdentity(dimension: string): Node {

@@ -1,3 +1,4 @@
+import type { LineSet, LineShape } from '../../numeric/engines/engine.js';
 import type { Chain, OperationName, Reduction } from '../../numeric/kernels/operations.js';
 import { state } from '../language/algebra/index.js';
 import type { Dims } from '../language/dimensions.js';
@@ -33,7 +34,7 @@ export type Instruction =
   | { readonly kind: 'transpose' }
   // `swap` holds the sizes of the two column axes that change places.
   | { readonly kind: 'reshape'; readonly swap?: readonly [number, number] }
-  | { readonly kind: 'sparseProduct' | 'gather' | 'scatter'; readonly sparsity: Sparsity }
+  | { readonly kind: 'sparseProduct' | 'gather' | 'scatter' | 'sparseRowGrams'; readonly sparsity: Sparsity }
   | { readonly kind: 'sampledProduct'; readonly sparsity: Sparsity; readonly measure: 'dot' | 'distance' }
   // It also leaves the value of `sampled`.
   | { readonly kind: 'quotientProduct'; readonly sparsity: Sparsity; readonly sampled: Op }
@@ -43,6 +44,17 @@ export type Instruction =
       readonly upper: number;
       readonly sweeps: number;
     }
+  // The sixth input of these two, if there is one, holds the rows' own Gram matrices.
+  | {
+      readonly kind: 'rowSweep';
+      readonly lower: number;
+      readonly upper: number;
+      readonly sumsToOne: boolean;
+      readonly sweeps: number;
+    }
+  | { readonly kind: 'columnSweep'; readonly set: LineShape; readonly sweeps: number }
+  | { readonly kind: 'rowGrams' }
+  | { readonly kind: 'project'; readonly set: LineSet }
   | { readonly kind: 'call'; readonly routine: Routine };
 
 export interface Shape {
@@ -64,6 +76,10 @@ export type Op = Instruction & {
   readonly exchange?: (typeof exchanges)[number];
   /** In a sharded program: every shard has this sweep whole, and it is long enough to divide by rows. */
   readonly divisible?: boolean;
+  /** Its readers compute it in bands of rows, where they can. */
+  readonly transient?: boolean;
+  /** In one of those bands: the rows that it covers. */
+  readonly band?: readonly [first: number, end: number];
   /** The assignable slots that the value depends on. With none it is a constant, and computed once. */
   readonly slots: readonly Op[];
 };
@@ -101,7 +117,10 @@ function keyOfInstruction(instruction: Instruction): string {
     case 'sparseProduct':
     case 'gather':
     case 'scatter':
+    case 'sparseRowGrams':
       return `${kind} ${pattern}`;
+    case 'project':
+      return `${kind} ${instruction.set.shape} ${instruction.set.axis}`;
     case 'sampledProduct':
       return `${kind} ${pattern} ${instruction.measure}`;
     case 'quotientProduct':
@@ -112,6 +131,9 @@ function keyOfInstruction(instruction: Instruction): string {
     case 'transpose':
     case 'reshape':
     case 'sweep':
+    case 'rowSweep':
+    case 'columnSweep':
+    case 'rowGrams':
       return Object.values(instruction).join();
   }
 }
@@ -122,6 +144,8 @@ export class Program {
   private readonly byKey = new Map<string, Op>();
   private readonly assignedAt = new Map<Op, number>();
   private clock = 0;
+
+  constructor(private readonly isTransient: (op: Op) => boolean = () => false) {}
 
   emit(instruction: Instruction, inputs: readonly Op[], shape?: Shape): Op {
     let key = keyOfInstruction(instruction) + keyOfShape(shape);
@@ -139,6 +163,7 @@ export class Program {
       const slots = [...new Set([...inputs.flatMap((input) => input.slots), ...rebuilt])];
       op = { ...instruction, id: this.ops.length, inputs, shape, slots };
       if (op.kind === 'slot' && isAssignable(op.source)) slots.push(op);
+      if (this.isTransient(op)) op = { ...op, transient: true };
       this.byKey.set(key, op);
       this.ops.push(op);
     }

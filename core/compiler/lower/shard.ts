@@ -32,7 +32,9 @@ export function obstacleIn(ops: readonly Op[], along: string, leaves: readonly L
 
 /** Is it a sweep that every shard would repeat, and long enough to be worth dividing by rows? */
 export const isDivisible = (op: Op, along: string): boolean =>
-  op.kind === 'sweep' && dependenceOfOp(op, along) === 'independent' && flopsOf(op) > 4 * EXCHANGE_TIME;
+  (op.kind === 'sweep' || op.kind === 'rowSweep') &&
+  dependenceOfOp(op, along) === 'independent' &&
+  flopsOf(op) > 4 * EXCHANGE_TIME;
 
 /** How much of a dimension one shard has. */
 export interface ShardSize {

@@ -48,6 +48,33 @@ export interface SweepCall {
   readonly only?: readonly [first: number, end: number];
 }
 
+/** A sweep in which each row may add its own matrix to `gram`, or must sum to 1. */
+export interface RowSweepCall extends SweepCall {
+  /** n × k², symmetric matrices. */
+  readonly rowGrams?: Buffer;
+  /** Each sweep moves mass between the row's largest coordinate and each other one in turn. Bounds and threshold have no say. */
+  readonly sumsToOne: boolean;
+}
+
+export const lineShapes = ['simplex', 'sphere', 'nonnegativeSphere'] as const;
+
+/** Nonnegative with the sum 1, of length 1, or nonnegative and of length 1. */
+export type LineShape = (typeof lineShapes)[number];
+
+/** The matrices in which each row, each column or the whole has a shape. */
+export interface LineSet {
+  readonly shape: LineShape;
+  readonly axis: 'rows' | 'columns' | 'all';
+}
+
+/** Block coordinate descent on the columns, each within `shape`, for the sum of the rows' problems, each divided by its scale. */
+export interface ColumnSweepCall
+  extends Pick<RowSweepCall, 'start' | 'gram' | 'rowGrams' | 'linear' | 'diagonal' | 'sweeps'> {
+  /** n × 1, or one number. Positive. */
+  readonly scales: Buffer | number;
+  readonly shape: LineShape;
+}
+
 /**
  * The kernels that a program is made of. Each overwrites all of `out`, which is never one of its inputs.
  * An engine serves one run, and owns what it allocated until `dispose`.
@@ -86,5 +113,14 @@ export interface Engine {
   /** Accumulated in float64. `out` has one cell for each row, or for each column, in either shape. */
   reduceAxis(out: Buffer, call: ChainCall, reduction: 'rows' | 'columns'): void;
   sweep(out: Buffer, call: SweepCall): void;
+  /** host-lines.ts defines these four. */
+  rowSweep(out: Buffer, call: RowSweepCall): void;
+  columnSweep(out: Buffer, call: ColumnSweepCall): void;
+  /** The nearest point of the set. A line that is not finite becomes NaN. */
+  project(out: Buffer, a: Buffer, set: LineSet): void;
+  /** Row i of `out` is basisᵀ diag(row i of the weights) basis. The weights are dense, or the values on a pattern. */
+  rowGrams(out: Buffer, weights: Buffer, basis: Buffer, pattern?: Pattern): void;
+  /** Some rows of a matrix or a pattern, in the same memory. An engine that has this computes large matrices in bands. */
+  rowsOf?<Whole extends Buffer | Pattern>(whole: Whole, first: number, end: number): Whole;
   dispose(): void;
 }

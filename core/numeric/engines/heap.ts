@@ -1,5 +1,6 @@
 import { PartwiseError } from '../../base/errors.js';
 import type { Kernels } from '../kernels/module.js';
+import type { Buffer, Pattern } from './engine.js';
 
 /** A WebAssembly memory, an allocator for it, and the kernels that work on it. */
 export interface Heap {
@@ -21,4 +22,13 @@ export function outOfMemory(backend: string, bytes: number, available: number): 
     'memory',
     `The '${backend}' backend has no room for a block of ${mebibytes(bytes)}: it has at most ${mebibytes(available)} left. Use fewer rows or a lower rank, or give mostly-zero data as a SparseMatrix.`,
   );
+}
+
+export interface HeapBuffer extends Buffer {
+  readonly address: number;
+}
+
+export interface HeapPattern extends Pattern {
+  readonly starts: number;
+  readonly indices: number;
 }

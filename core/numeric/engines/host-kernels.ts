@@ -2,7 +2,7 @@
 
 import { operations } from '../kernels/operations.js';
 import type { CompressedRows } from '../matrix/sparse.js';
-import type { Buffer, SweepCall } from './engine.js';
+import type { Buffer } from './engine.js';
 
 export type Positions = Omit<CompressedRows, 'values'>;
 type Values = Float32Array | Float64Array;
@@ -75,29 +75,4 @@ export function sumAxis(cells: Values, { rows, columns }: Buffer, reduction: 'ro
   for (let i = 0; i < rows; i++)
     for (let j = 0; j < columns; j++) sums[reduction === 'rows' ? i : j] += cells[i * columns + j];
   return sums;
-}
-
-/** The minimiser of ½ curvature v² − rhs v between the bounds, rhs being the right-hand side. */
-function bestCoordinate(current: number, rhs: number, curvature: number, { lower, upper }: SweepCall): number {
-  const next = Math.min(Math.max(rhs / curvature, lower), upper);
-  return curvature === 0 && !Number.isFinite(next) && !Number.isNaN(rhs) ? current : next;
-}
-
-export function sweep(out: Values, call: SweepCall, read: (buffer: Buffer) => Values): void {
-  const { rows, columns: k } = call.start;
-  const [gram, linear] = [read(call.gram), read(call.linear)];
-  const diagonal = typeof call.diagonal === 'number' ? [call.diagonal] : read(call.diagonal);
-  const [rowStride, columnStride] = typeof call.diagonal === 'number' ? [0, 0] : stridesOf(call.diagonal);
-  out.set(read(call.start));
-  for (let i = 0; i < rows; i++) {
-    const v = out.subarray(i * k, (i + 1) * k);
-    for (let done = 0; done < call.sweeps; done++) {
-      for (let j = 0; j < k; j++) {
-        let rhs = linear[i * k + j];
-        for (let l = 0; l < k; l++) if (l !== j) rhs -= gram[j * k + l] * v[l];
-        rhs = Math.sign(rhs) * Math.max(Math.abs(rhs) - (call.threshold ?? 0), 0);
-        v[j] = bestCoordinate(v[j], rhs, gram[j * k + j] + diagonal[i * rowStride + j * columnStride], call);
-      }
-    }
-  }
 }

@@ -1,7 +1,17 @@
 import { type RunKernel, runChain, tidy } from './device.js';
-import type { Buffer, ChainCall, Engine, Pattern, SweepCall } from './engine.js';
+import type {
+  Buffer,
+  ChainCall,
+  ColumnSweepCall,
+  Engine,
+  LineSet,
+  Pattern,
+  RowSweepCall,
+  SweepCall,
+} from './engine.js';
 import { heapLimit, outOfMemory } from './heap.js';
 import * as host from './host-kernels.js';
+import * as lines from './host-lines.js';
 import type { StartedBackend, TensorInfo, TfjsBackend } from './tfjs.js';
 
 /** The values are on the host, on the device or on both. They move when the other side first needs them. */
@@ -118,7 +128,23 @@ export class PortableEngine implements Engine {
   }
 
   sweep(out: MirroredBuffer, call: SweepCall): void {
-    host.sweep(this.overwrite(out), call, (buffer) => this.read(buffer));
+    this.rowSweep(out, { ...call, sumsToOne: false });
+  }
+
+  rowSweep(out: MirroredBuffer, call: RowSweepCall): void {
+    lines.rowSweep(this.overwrite(out), call, (buffer) => this.read(buffer));
+  }
+
+  columnSweep(out: MirroredBuffer, call: ColumnSweepCall): void {
+    lines.columnSweep(this.overwrite(out), call, (buffer) => this.read(buffer));
+  }
+
+  project(out: MirroredBuffer, a: MirroredBuffer, set: LineSet): void {
+    lines.project(this.overwrite(out), this.read(a), a, set);
+  }
+
+  rowGrams(out: MirroredBuffer, weights: Buffer, basis: Buffer, pattern?: HostPattern): void {
+    lines.rowGrams(this.overwrite(out), this.read(weights), this.read(basis), basis.columns, pattern);
   }
 
   dispose(): void {

@@ -1,24 +1,26 @@
 import type { Kernels } from '../kernels/module.js';
-import { Arena, cacheLine } from './arena.js';
+import { Arena } from './arena.js';
 import { chunkBytes, encodeChain, resultCodes, slotBytes, writeChain } from './chain-code.js';
-import type { Buffer, ChainCall, Engine, Pattern, SweepCall } from './engine.js';
-import type { Heap } from './heap.js';
+import type {
+  Buffer,
+  ChainCall,
+  ColumnSweepCall,
+  Engine,
+  LineSet,
+  Pattern,
+  RowSweepCall,
+  SweepCall,
+} from './engine.js';
+import type { Heap, HeapBuffer, HeapPattern } from './heap.js';
 import { gather, type Positions, scatter } from './host-kernels.js';
-
-export interface HeapBuffer extends Buffer {
-  readonly address: number;
-}
-
-export interface HeapPattern extends Pattern {
-  readonly starts: number;
-  readonly indices: number;
-}
+import { SimdLines } from './simd-lines.js';
 
 /** The engine of the SIMD kernels, in float32 or float64. */
 export class SimdEngine implements Engine {
   readonly bytesPerValue: 4 | 8;
   private readonly kernels: Kernels;
   private readonly arena: Arena;
+  private readonly lines: SimdLines;
   private readonly live = new Set<Buffer>();
 
   constructor(
@@ -29,6 +31,7 @@ export class SimdEngine implements Engine {
     this.bytesPerValue = backend === 'wasm' ? 4 : 8;
     this.kernels = heap.kernels;
     this.arena = new Arena(backend, heap);
+    this.lines = new SimdLines(this, this.kernels, this.arena);
   }
 
   available(): number {
@@ -169,31 +172,30 @@ export class SimdEngine implements Engine {
   }
 
   sweep(out: HeapBuffer, call: SweepCall): void {
-    const { start, gram, linear, diagonal } = call as SweepCall & Record<'start' | 'gram' | 'linear', HeapBuffer>;
-    const { rows, columns: k } = start;
-    const [first, end] = call.only?.map((row) => Math.min(row, rows)) ?? [0, rows];
-    const size = this.bytesPerValue;
-    const scratch = this.arena.workspace(cacheLine + this.kernels.sweepScratch(k));
-    const shift = typeof diagonal === 'number' ? { rows: 1, columns: 1, address: scratch } : (diagonal as HeapBuffer);
-    if (typeof diagonal === 'number') this.read(shift)[0] = diagonal;
-    const rowStride = shift.rows === 1 ? 0 : shift.columns * size;
-    const columnStride = shift.columns === 1 ? 0 : size;
-    this.kernels.sweep(
-      out.address + first * k * size,
-      start.address + first * k * size,
-      gram.address,
-      linear.address + first * k * size,
-      end - first,
-      k,
-      shift.address + first * rowStride,
-      rowStride,
-      columnStride,
-      call.lower,
-      call.upper,
-      call.threshold ?? 0,
-      call.sweeps,
-      scratch + cacheLine,
-    );
+    this.lines.rowSweep(out, { ...call, sumsToOne: false });
+  }
+
+  rowSweep(out: HeapBuffer, call: RowSweepCall): void {
+    this.lines.rowSweep(out, call);
+  }
+
+  columnSweep(out: HeapBuffer, call: ColumnSweepCall): void {
+    this.lines.columnSweep(out, call);
+  }
+
+  project(out: HeapBuffer, a: HeapBuffer, set: LineSet): void {
+    this.lines.project(out, a, set);
+  }
+
+  rowGrams(out: HeapBuffer, weights: HeapBuffer, basis: HeapBuffer, pattern?: HeapPattern): void {
+    this.lines.rowGrams(out, weights, basis, pattern);
+  }
+
+  rowsOf<Whole extends Buffer | Pattern>(whole: Whole, first: number, end: number): Whole {
+    const own = whole as Buffer as HeapBuffer | HeapPattern;
+    return 'starts' in own
+      ? { ...whole, rows: end - first, starts: own.starts + 4 * first }
+      : { ...whole, rows: end - first, address: own.address + first * own.columns * this.bytesPerValue };
   }
 
   dispose(): void {

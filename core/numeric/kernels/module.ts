@@ -17,6 +17,12 @@ export interface Kernels {
   readonly transpose: Kernel;
   readonly sweep: Kernel;
   readonly sweepScratch: Kernel<number>;
+  readonly simplexSweep: Kernel;
+  readonly columnSweep: Kernel;
+  readonly constrainedScratch: Kernel<number>;
+  readonly rowGrams: Kernel;
+  readonly rowGramsScratch: Kernel<number>;
+  readonly project: Kernel;
   readonly runChain: Kernel<number>;
   readonly updateSymmetric: Kernel;
   readonly updateGeneral: Kernel;

@@ -3,9 +3,8 @@
 
 import { PartwiseError } from '../../../core/base/errors.js';
 import { createRandom, streams } from '../../../core/base/random.js';
-import { workOf } from '../../../core/compiler/algorithm/traversal.js';
 import { isScalar, type Variable } from '../../../core/compiler/language/node.js';
-import { planningSizes } from '../../../core/compiler/lower/layout.js';
+import { plannedWork } from '../../../core/compiler/lower/estimate.js';
 import type { Backend } from '../../../core/numeric/engines/engine.js';
 import type { DenseMatrix } from '../../../core/numeric/matrix/dense.js';
 import { isAllFinite } from '../../../core/numeric/matrix/matrix.js';
@@ -34,7 +33,7 @@ const JITTER = 0.25;
 /** The factors after a short fit from a random start, unless that fails or loses a component. */
 function fitBriefly(algorithm: Algorithm, backend: Backend, bindings: Bindings, settings: Settings) {
   const { roots, variables } = algorithm.problem;
-  const work = workOf(algorithm.iteration, planningSizes(bindings).sizeOf);
+  const work = plannedWork(algorithm.iteration, bindings);
   return withMachine(backend, bindings, async (machine): Promise<Factors | undefined> => {
     if (bindings.partition) checkSteps(algorithm, work, bindings, bindings.partition.along);
     await machine.prepare(work, [...roots.filter(isScalar), ...variables.flatMap(fixedNodes)], settings.threads);

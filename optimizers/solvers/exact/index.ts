@@ -28,7 +28,16 @@ import { type MinimumArgument, valuesOf } from '../argument.js';
 import { hasRootOfEntries } from '../boundary.js';
 import { project } from '../projection.js';
 import { actsDirectly, type NamedNonsmoothTerm, type ProximalMap, proximalMap, separate } from '../proximal.js';
-import { asQuadratic, normalized, type QuadraticBlock, subjectOf, withSurrogate } from '../quadratic-block.js';
+import {
+  asQuadratic,
+  normalized,
+  type Orientation,
+  orientations,
+  type QuadraticBlock,
+  subjectOf,
+  weightedProductIn,
+  withSurrogate,
+} from '../quadratic-block.js';
 import { type Block, extrapolate, isWide, repeated, type Solver, type Step, startOf, totalOf } from '../step.js';
 import { conjugateGradients } from './conjugate-gradients.js';
 import { leastSquares } from './least-squares.js';
@@ -73,6 +82,16 @@ function solveFree(block: Block, form: QuadraticBlock): readonly Statement[] {
   if (!closed) return iterative;
   const direct = repeated([rule(block.variable, closed.value)], form.reweighted ? block.innerIterations : 1);
   return [when({ kind: 'longer', dimensions: closed.factorized, than: LARGEST_FACTORIZATION }, iterative, direct)];
+}
+
+/** Against another factor a rough solution serves, and under weights a sweep gives one in a single pass over the data. */
+function suitsWeightedSweeps(block: Block, form: QuadraticBlock): boolean {
+  const unstructured = form.hessian.filter(({ twoSided, cellwise }) => !twoSided && !cellwise);
+  const isSwept = (orientation: Orientation): boolean =>
+    unstructured.every((term) => weightedProductIn(block, term, orientation)?.basis.variables.size);
+  return (
+    block.variable.constraints.length === 0 && unstructured.length > 0 && orientations(block.variable).some(isSwept)
+  );
 }
 
 /** The step was derived before the sizes were known, on a guess of which side of the variable is the shorter. */
@@ -181,6 +200,8 @@ export const exact: Solver = (block) => {
       rule: `the block is not known to be a convex quadratic in ${variable.name}, so it may have no minimum`,
     });
   const isDirect = variable.constraints.length === 0 && leastSquares(block, form) !== undefined;
+  if (block.automatic && !block.preconditioned && suitsWeightedSweeps(block, form))
+    return left({ rule: 'coordinate descent is faster on this block' });
   const reason = isDirect
     ? 'the step solves the least-squares problem of the block'
     : 'each step of conjugate gradients lowers the quadratic';

@@ -10,10 +10,10 @@ import { reweight } from '../../../core/compiler/derive/reweight.js';
 import { splitGradients } from '../../../core/compiler/derive/split.js';
 import { call, matmul, NEGLIGIBLE, scalarSummands, transpose } from '../../../core/compiler/language/algebra/index.js';
 import { couplesCells, entryBounds, fixedCellsOf } from '../../../core/compiler/language/constraint.js';
-import { descendants, isZero, type Node } from '../../../core/compiler/language/node.js';
+import { depends, descendants, isZero, type Node } from '../../../core/compiler/language/node.js';
 import { showExponent } from '../../../core/compiler/language/print/notation.js';
 import type { RatioArgument } from '../argument.js';
-import { project } from '../projection.js';
+import { isPlainSimplex, scaledOntoSet } from '../projection.js';
 import {
   type Block,
   extrapolate,
@@ -27,7 +27,7 @@ import {
 import { dependentMonomials, type Proof, proveExponent, reasonOf } from './exponent.js';
 import { guarded } from './guard.js';
 import { newtonTrial } from './newton.js';
-import { keptPositive, plainUpdate, tidy, withFiniteDerivatives } from './update.js';
+import { isConstantAlong, keptPositive, normalizedUpdate, plainUpdate, tidy, withFiniteDerivatives } from './update.js';
 
 function checkVariable({ variable }: Block): Refusal | undefined {
   if (!variable.nonnegative)
@@ -115,7 +115,11 @@ export const multiplicative: Solver = (block) => {
   const coupling = block.orthogonal
     ? { orthonormal: true, sumsToOne: undefined }
     : variable.constraints.find(couplesCells)?.traits;
-  if (block.automatic && (coupling || block.inexact || block.acceleration === false || !hasDivergence(block)))
+  const isSupported = !coupling || isPlainSimplex(variable);
+  if (
+    block.automatic &&
+    (!isSupported || block.orthogonal || block.inexact || block.acceleration === false || !hasDivergence(block))
+  )
     return left(SLOWER);
   const terms = block.terms.map(({ name, node }) => ({ name, node: reweight(node, variable, 'signed') }));
   const reweighted = terms.some(({ node }) => isReweighted(node));
@@ -151,19 +155,27 @@ export const multiplicative: Solver = (block) => {
   const ratio = isEmpty ? sides : tidy(sides);
   const own = axis && 'powers' in proof && !proof.quadratic ? onSimplex(proof.powers) : proof;
   const proved = 'exponent' in own ? own.exponent : 1;
+  // The multiplier of a sum joins a linear term that is the same all along the line, and then only scales the line.
+  const isLevel = (side: Node): boolean => !depends(side, variable) && isConstantAlong(axis, side);
+  const hasClosedForm = block.automatic && !isEmpty && isLevel(ratio.positive);
   const step = describeStep(block, own, proved, reweighted, (exponent) => {
     if (!axis) return plainUpdate(variable, ratio, exponent);
+    if (hasClosedForm) return normalizedUpdate(variable, ratio.negative, exponent);
     const [fixed, varying] = typeof exponent === 'number' ? [exponent, []] : [undefined, [exponent]];
     const inputs = [variable, ratio.negative, ratio.positive, NEGLIGIBLE, ...varying];
     return call(routines.sumToOne(axis, fixed), variable.dims, inputs, false);
   });
   const lines = axis === 'all' ? 'the cells' : `each ${axis?.slice(0, -1)}`;
-  const body = sequence(step.body, axis && remark(`ν makes ${lines} sum to 1, and is found by a root search`));
+  const body = sequence(
+    step.body,
+    axis && !hasClosedForm && remark(`ν makes ${lines} sum to 1, and is found by a root search`),
+  );
   const trial = block.automatic && block.exponent === undefined ? newtonTrial(block, ratio, proved) : undefined;
+  if (block.automatic && axis && !trial) return left(SLOWER);
   // A rule that was asked for by name runs as papers print it, unless acceleration was asked for too.
   const extrapolated =
     block.automatic || block.acceleration === true
-      ? project(variable, keptPositive(extrapolate(variable), variable, trial && 1 / 2))
+      ? scaledOntoSet(variable, keptPositive(extrapolate(variable), variable, trial && 1 / 2))
       : undefined;
   const isLoss = (node: Node): boolean =>
     degreeIn(node, variable) === Infinity && findApproximations([node]).length > 0;

@@ -18,6 +18,7 @@ import {
   matmul,
   maximum,
   multiply,
+  NEGLIGIBLE,
   power,
   rowSums,
   scale,
@@ -28,9 +29,10 @@ import {
   transpose,
   untransposed,
 } from '../../../core/compiler/language/algebra/index.js';
-import { make } from '../../../core/compiler/language/intern.js';
+import { couplesCells } from '../../../core/compiler/language/constraint.js';
 import { depends, descendants, type Node } from '../../../core/compiler/language/node.js';
-import { orientations } from '../quadratic-block.js';
+import { type Orientation, orientations } from '../quadratic-block.js';
+import { swept, sweptSetOf } from '../row-problems.js';
 import { type Block, DAMPING } from '../step.js';
 import { finishUpdate } from './update.js';
 
@@ -72,9 +74,12 @@ function trialByRows(
   block: Block,
   sides: SignSplit,
   exponent: number,
-  orient: (node: Node) => Node,
+  orientation: Orientation,
 ): Statement[] | undefined {
-  const { variable } = block;
+  const [{ variable }, { orient }] = [block, orientation];
+  // Bounds and fixed cells are met afterwards. A simplex must be kept by the sweep.
+  const lines = sweptSetOf(variable, orientation)?.lines;
+  if (!lines && variable.constraints.some(couplesCells)) return undefined;
   const [W, positive, negative] = [variable, sides.positive, sides.negative].map(orient);
   const parts = [positive, negative].flatMap((side, index) =>
     summandsOf(side).map((node) => ({
@@ -123,13 +128,14 @@ function trialByRows(
   const diagonal = add(others, multiply(DAMPING, scale(1 / exponent, P)));
   const scaledGradient = multiply(add(constant(2), scale(2, DAMPING)), subtract(P, N));
   // In U = 2 W_new − W the bound W_new ≥ W/2, which keeps Y positive, is U ≥ 0.
-  const args = [
-    W,
-    G,
-    add(matmul(W, G), damped(subtract(diagonal, scaledGradient))),
-    entrywise('divide', damped(diagonal), W),
-  ];
-  const swept = make({ kind: 'sweep', lower: 0, upper: Infinity }, W.dims, [...args, constant(0)]);
+  const problems = {
+    start: W,
+    gram: G,
+    linear: add(matmul(W, G), damped(subtract(diagonal, scaledGradient))),
+    diagonal: entrywise('divide', damped(diagonal), lines ? atLeast(W, NEGLIGIBLE) : W),
+    scales: atLeast(r, TINY),
+  };
+  const U = swept(problems, { lower: 0, upper: Infinity, lines });
   return [
     remark(
       'tried in its place, and kept if the iteration descends: a Newton step with the adaptive damping {}',
@@ -137,12 +143,12 @@ function trialByRows(
     ),
     rule(G, inRange(addAll(weighted))),
     rule(r, entrywise('divide', along(G), curvature)),
-    rule(variable, finishUpdate(variable, orient(scale(0.5, add(W, swept))))),
+    rule(variable, finishUpdate(variable, orient(scale(0.5, add(W, U))))),
   ];
 }
 
 /** A damped Newton step, for a block whose gradient holds a power of a product with the variable at one end. */
 export const newtonTrial = (block: Block, sides: SignSplit, exponent: number): Statement[] | undefined =>
   orientations(block.variable)
-    .map(({ orient }) => trialByRows(block, sides, exponent, orient))
+    .map((orientation) => trialByRows(block, sides, exponent, orientation))
     .find((trial) => trial !== undefined);

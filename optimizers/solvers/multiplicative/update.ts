@@ -3,6 +3,7 @@ import type { SignSplit } from '../../../core/compiler/derive/split.js';
 import { abbreviation } from '../../../core/compiler/language/abbreviation.js';
 import {
   add,
+  compact,
   constant,
   dividedBy,
   entrywise,
@@ -19,8 +20,9 @@ import {
   TINY,
   termOf,
 } from '../../../core/compiler/language/algebra/index.js';
+import { type Axis, UNIT } from '../../../core/compiler/language/dimensions.js';
 import { depends, descendants, type Node, type Variable } from '../../../core/compiler/language/node.js';
-import { clipToBounds, fixCells } from '../projection.js';
+import { clipToBounds, fixCells, scaledOntoSet } from '../projection.js';
 
 /** Entries sink no lower than a negligible share of the largest, as subnormal numbers are slow. Zeros stay zero. */
 const keptNormal = abbreviation(undefined, ([next, present]) =>
@@ -70,6 +72,21 @@ export function plainUpdate(variable: Variable, { positive, negative }: SignSpli
   const base = splitsVariableSigns ? limited(ratio) : ratio;
   const factor = typeof exponent === 'number' ? power(base, exponent) : entrywise('power', base, exponent);
   return finishUpdate(variable, entrywise('multiply', variable, factor));
+}
+
+/** Has the matrix one value all along each of these lines? */
+export function isConstantAlong(axis: Axis | 'all' | undefined, matrix: Node): boolean {
+  const varying = { rows: [1], columns: [0], all: [0, 1] };
+  return (
+    axis !== undefined &&
+    summandsOf(matrix).every((part) => varying[axis].every((side) => compact(part).dims[side] === UNIT))
+  );
+}
+
+/** W ⊙ (∇⁻)^η, scaled onto the simplex. A line in which ∇⁻ vanishes has no say in the objective, and stays. */
+export function normalizedUpdate(variable: Variable, negative: Node, exponent: Quantity): Node {
+  const factor = typeof exponent === 'number' ? power(negative, exponent) : entrywise('power', negative, exponent);
+  return keptNormal(scaledOntoSet(variable, entrywise('multiply', variable, offZero(factor))), variable);
 }
 
 export const finishUpdate = (variable: Variable, next: Node): Node =>

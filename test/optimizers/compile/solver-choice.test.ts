@@ -19,7 +19,10 @@ const choices = [
   ['kl(X, W*H)', 'multiplicative'],
   ['sumSquares(X - F*H)', 'exact'],
   ['sumSquares(X - Q*H)', 'exact'],
-  ['sumSquares(X - S*H)', 'gradient'],
+  ['sumSquares(X - S*H)', 'hals'],
+  ['huber(X - W*H, 1)', 'hals'],
+  ['kl(X, S*H)', 'multiplicative'],
+  ['sumSquares(X - W*H) + l21(W, "rows")', 'gradient'],
   ['sumSquares(X - W*H) + totalVariation(W, "columns")', 'admm'],
 ];
 

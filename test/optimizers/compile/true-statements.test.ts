@@ -19,7 +19,8 @@ it.each([
   ['kl(X, W*H)', { W: { method: 'multiplicative', exponent: 0.5 } }, 'the step lowers an upper bound'],
   ['l21(X - W*H, "rows")', 'auto', 'because a reweighted bound of the block is a quadratic'],
   ['l21(X - Q*F, "columns")', 'auto', 'because a reweighted bound of the block has a closed form'],
-  ['sumSquares(M .* (X - W*F))', 'auto', 'conjugate gradients lowers'],
+  ['sumSquares(M .* (X - W*F))', { W: 'auto', F: 'exact' }, 'conjugate gradients lowers'],
+  ['sumSquares(M .* (X - W*F))', 'auto', 'whose rows each have a small Gram matrix'],
   ['sumSquares(X - W*H) + sum(sqrt(W)) + totalVariation(W, "rows")', 'auto', 'not known to be convex'],
 ])('explains %s (%#)', (text, solver, reason) => {
   expect(planOf(text, { solver }).explain().replace(/\s+/g, ' ')).toContain(reason);

@@ -54,8 +54,8 @@ it('ends where the optimality conditions of KL hold, also on sparse data with an
   }
 });
 
-it('leaves a masked squared error with a group norm to proximal gradient steps', () => {
+it('leaves a masked squared error to HALS, or beside a group norm to proximal gradient steps', () => {
   const Y = p.data('Y', ['n', 'm'], { nonnegative: true, missing: true });
   const { blocks } = p.compile(p.minimize(p.sumSquares(Y.minus(W.matmul(H))), p.l21(H, 'rows'), p.sumSquares(W)));
-  expect(blocks.map(({ solver }) => solver)).toEqual(['gradient', 'gradient']);
+  expect(blocks.map(({ solver }) => solver)).toEqual(['hals', 'gradient']);
 });

@@ -5,11 +5,14 @@ import { projection } from './projection.js';
 import { simplexWeights } from './simplex-weights.js';
 import { spectralNormBound, spectralRadius } from './spectral-norm.js';
 import { sumToOne } from './sum-to-one.js';
+import { columnSweep, rowSweep } from './sweeps.js';
 
 /** Every routine that an algorithm can call beside numeric atoms, by its name. An emitter owes each one a translation. */
 export const routines = {
   project: projection,
   sumToOne,
+  rowSweep,
+  columnSweep,
   exclusiveThreshold,
   maxima: lineMaxima,
   weights: simplexWeights,

@@ -38,7 +38,7 @@ export const unitNorm = defineConstraint<[axis: Axis]>('unitNorm', (axis) => {
   checkChoice('The axis of unitNorm', axis, ['rows', 'columns']);
   return {
     projectWithin: (point, limits) => projectLines(point, limits, axis, projectOnSphere),
-    separable: axis,
+    unitLength: axis,
     followsThreshold: true,
   };
 });

@@ -27,7 +27,7 @@ export function productScratch(): usize {
 }
 
 /** Copies the upper triangle onto the lower. */
-function mirror(out: usize, order: usize): void {
+export function mirror(out: usize, order: usize): void {
   for (let first: usize = 0; first < order; first += 16) {
     for (let i = first + 1; i < order; i++) {
       const end = min(i, first + 16);

@@ -9,8 +9,8 @@ import {
 const LINE: usize = 96;
 const GROUP: usize = LINE / SIZE;
 
-export function sweepScratch(k: usize): usize {
-  return 3 * k * LINE + k * k * SIZE;
+export function sweepScratch(k: usize, hasRowGrams: bool): usize {
+  return 3 * k * LINE + k * k * (hasRowGrams ? LINE : SIZE);
 }
 
 /** A short group is filled up with copies of its last row. */
@@ -37,6 +37,20 @@ function invertCurvatures(tile: usize, gram: usize, k: usize): bool {
   return v128.any_true(flat);
 }
 
+/** Turns a tile of the rows' own Gram matrices into −(G + Gᵢ), and moves their diagonals to the tile of s. */
+function addSharedGram(coupling: usize, diagonals: usize, gram: usize, k: usize): void {
+  for (let j: usize = 0; j < k; j++) {
+    for (let l: usize = 0; l < k; l++) {
+      const line = coupling + (j * k + l) * LINE;
+      const negated = v128.neg<Real>(loadSplat(gram + (j * k + l) * SIZE));
+      if (l == j) for (let at: usize = 0; at < LINE; at += 16) {
+        v128.store(diagonals + j * LINE + at, plus(v128.load(diagonals + j * LINE + at), v128.load(line + at)));
+        v128.store(line + at, zero());
+      } else for (let at = line; at < line + LINE; at += 16) v128.store(at, minus(negated, v128.load(at)));
+    }
+  }
+}
+
 /** Moves one vector of a line. */
 @inline function move(at: usize, inverses: usize, rhs: v128, lower: v128, upper: v128, flat: bool): void {
   const inverse = v128.load(inverses);
@@ -53,9 +67,10 @@ function invertCurvatures(tile: usize, gram: usize, k: usize): bool {
   return minus(rhs, clamp(rhs, splat(-threshold), splat(threshold)));
 }
 
-/** One sweep. `coupling` is −G with a zero diagonal. */
+/** One sweep. `coupling` is −G with a zero diagonal: one matrix, or `byRow` a tile of them. */
 function sweepTile(
-  tile: usize, linear: usize, inverses: usize, coupling: usize, k: usize, low: f64, high: f64, threshold: f64, flat: bool,
+  tile: usize, linear: usize, inverses: usize, coupling: usize, byRow: bool, k: usize,
+  low: f64, high: f64, threshold: f64, flat: bool,
 ): void {
   let weights = coupling;
   const end = tile + k * LINE;
@@ -64,7 +79,19 @@ function sweepTile(
     let rhs0 = v128.load(b), rhs1 = v128.load(b, 16), rhs2 = v128.load(b, 32);
     let rhs3 = v128.load(b, 48), rhs4 = v128.load(b, 64), rhs5 = v128.load(b, 80);
     let other = tile;
-    do {
+    if (byRow) do {
+      rhs0 = multiplyAdd(v128.load(weights), v128.load(other), rhs0);
+      rhs1 = multiplyAdd(v128.load(weights, 16), v128.load(other, 16), rhs1);
+      rhs2 = multiplyAdd(v128.load(weights, 32), v128.load(other, 32), rhs2);
+      // Never taken. V8 issues all the loads of a basic block first, and twelve of them would spill the sums.
+      if (weights == 0) break;
+      rhs3 = multiplyAdd(v128.load(weights, 48), v128.load(other, 48), rhs3);
+      rhs4 = multiplyAdd(v128.load(weights, 64), v128.load(other, 64), rhs4);
+      rhs5 = multiplyAdd(v128.load(weights, 80), v128.load(other, 80), rhs5);
+      weights += LINE;
+      other += LINE;
+    } while (other != end);
+    else do {
       const weight = loadSplat(weights);
       rhs0 = multiplyAdd(weight, v128.load(other), rhs0);
       rhs1 = multiplyAdd(weight, v128.load(other, 16), rhs1);
@@ -90,9 +117,12 @@ function sweepTile(
   }
 }
 
-/** The diagonal's cell (i, j) is at diagonal + i rowStride + j columnStride; a stride of 0 broadcasts it. */
+/**
+ * The diagonal's cell (i, j) is at diagonal + i rowStride + j columnStride; a stride of 0 broadcasts it.
+ * Unless `rowGrams` is 0, each row adds its own row of that to G.
+ */
 export function sweep(
-  out: usize, start: usize, gram: usize, linear: usize, rows: usize, k: usize,
+  out: usize, start: usize, gram: usize, rowGrams: usize, linear: usize, rows: usize, k: usize,
   diagonal: usize, rowStride: usize, columnStride: usize,
   lower: f64, upper: f64, threshold: f64, sweeps: f64, scratch: usize,
 ): void {
@@ -109,12 +139,16 @@ export function sweep(
     const count = min(GROUP, rows - i);
     packTile(tile, start + i * stride, stride, SIZE, count, k);
     packTile(linearTile, linear + i * stride, stride, SIZE, count, k);
-    if (i == 0 || rowStride != 0) {
+    if (i == 0 || rowStride != 0 || rowGrams != 0) {
       packTile(inverses, diagonal + i * rowStride, rowStride, columnStride, count, k);
+      if (rowGrams != 0) {
+        packTile(coupling, rowGrams + i * k * stride, k * stride, SIZE, count, k * k);
+        addSharedGram(coupling, inverses, gram, k);
+      }
       flat = invertCurvatures(inverses, gram, k);
     }
     for (let done: f64 = 0; done < sweeps; done++) {
-      sweepTile(tile, linearTile, inverses, coupling, k, lower, upper, threshold, flat);
+      sweepTile(tile, linearTile, inverses, coupling, rowGrams != 0, k, lower, upper, threshold, flat);
     }
     transposeBlock(out + i * stride, stride, tile, LINE, k, count);
   }

@@ -75,10 +75,5 @@ it('computes what no variable touches once', () => {
 
 it.each(backends)('refuses an oversize problem on %s with its size', (backend) => {
   const values = { X: scattered(200_000, 36_000, 100), k: 5 };
-  return refusal(
-    () => solve(p.huber(X.minus(W.matmul(H)), 1), values, { backend }),
-    'memory',
-    /\d Gi?B/,
-    /200.?000|36.?000/,
-  );
+  return refusal(() => solve(p.l1(X.minus(W.matmul(H))), values, { backend }), 'memory', /\d Gi?B/, /200.?000|36.?000/);
 });
