@@ -34,7 +34,7 @@ export { DivergenceError } from '../../optimizers/fit/divergence.js';
 export { Fit, type HistoryEntry, type StopReason } from '../../optimizers/fit/fit.js';
 export type { Start } from '../../optimizers/fit/initialization/index.js';
 export type { FitOptions } from '../../optimizers/fit/options.js';
-export { type AuxiliaryFunction, Plan, type PlannedBlock } from '../../optimizers/fit/plan.js';
+export { type AuxiliaryFunction, type LatexOptions, Plan, type PlannedBlock } from '../../optimizers/fit/plan.js';
 export type { Progress } from '../../optimizers/fit/progress.js';
 export type { TransformOptions } from '../../optimizers/fit/transform.js';
 export { type CheckAtomOptions, type Checked, checkAtom } from '../../optimizers/laws/index.js';

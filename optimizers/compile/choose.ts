@@ -26,7 +26,7 @@ export function commonWeights(terms: readonly Term[], variable: Variable): Node[
 }
 
 /** Dividing them out keeps the block's minimum, also where a weight reaches zero. */
-function withoutCommonWeight(terms: readonly Term[], variable: Variable): readonly Term[] {
+export function withoutCommonWeight(terms: readonly Term[], variable: Variable): readonly Term[] {
   const shared = commonWeights(terms, variable);
   return shared.length === 0
     ? terms

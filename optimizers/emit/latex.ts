@@ -6,7 +6,7 @@ import { paragraphs, type Row } from './paragraphs.js';
 import { warningsOf } from './text.js';
 
 /** Signs in remarks that TeX's text fonts lack. */
-const signs: Record<string, string> = {
+export const signs: Record<string, string> = {
   '−': '-',
   ᵀ: '^\\top',
   '⊙': '\\odot',

@@ -1,4 +1,4 @@
-import { checkOptions } from '../../core/base/checks.js';
+import { checkChoice, checkOptions } from '../../core/base/checks.js';
 import type { MediaBundle } from '../../core/base/notebook.js';
 import { typeset } from '../../core/base/notebook.js';
 import type { Restriction } from '../../core/compiler/derive/new-entries.js';
@@ -12,6 +12,7 @@ import { type NewEntries, problemOfNewEntries } from '../compile/new-entries.js'
 import type { CompileOptions } from '../compile/options.js';
 import { explainAsLatex } from '../emit/latex.js';
 import { auxiliaryFunction } from '../emit/paper/auxiliary.js';
+import { writePaper } from '../emit/paper/index.js';
 import { explainAsText } from '../emit/text.js';
 import type { Guarantee, SolverName } from '../solvers/step.js';
 import { explainWithCost } from './explain-cost.js';
@@ -25,6 +26,12 @@ export interface PlannedBlock {
   readonly variable: string;
   readonly solver: SolverName;
   readonly guarantee: Guarantee;
+}
+
+/** The options of a plan's `toLatex`. */
+export interface LatexOptions {
+  /** An `algorithm` environment, the derivation with its proofs, or a whole article with both. */
+  readonly as?: 'algorithm' | 'derivation' | 'document';
 }
 
 /** A function that lies above the objective as one variable moves, and that the variable's step lowers. */
@@ -68,9 +75,12 @@ export class Plan {
     return explainWithCost(this.algorithm, values as Values, options.shard);
   }
 
-  /** The same as `explain`, as a LaTeX `aligned` block. */
-  toLatex(): string {
-    return explainAsLatex(this.algorithm);
+  /** The same as `explain`, as a LaTeX `aligned` block. With `as`, the text for a paper. */
+  toLatex(options: LatexOptions = {}): string {
+    checkOptions('toLatex', options, ['as']);
+    if (options.as === undefined) return explainAsLatex(this.algorithm);
+    const form = checkChoice('The option as of toLatex', options.as, ['algorithm', 'derivation', 'document']);
+    return writePaper(this.algorithm, form);
   }
 
   /** The auxiliary function that proves the descent of one variable's step. It throws if the step has none. */

@@ -79,6 +79,9 @@ export interface MinimumArgument extends Surrogate {
 export interface ProximalArgument extends Surrogate {
   readonly kind: 'proximal';
   readonly steps: number;
+  /** Each is taken from this point, with the length 1 / `curvature`. */
+  readonly point: Node;
+  readonly curvature: Node;
   /** A Lipschitz constant of the gradient. Without it a line search finds the step's length. */
   readonly lipschitz?: Node;
   /** The diagonal that scales the steps. */

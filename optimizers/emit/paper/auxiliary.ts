@@ -23,7 +23,7 @@ import {
 import { SCALAR } from '../../../core/compiler/language/dimensions.js';
 import { Expression, type Scalar } from '../../../core/compiler/language/expression.js';
 import { make } from '../../../core/compiler/language/intern.js';
-import { type Leaf, type Node, plainTraits, type Variable } from '../../../core/compiler/language/node.js';
+import { type Node, plainTraits, type Variable } from '../../../core/compiler/language/node.js';
 import { dimensionNames } from '../../../core/compiler/language/problem.js';
 import { type Algorithm, stepsOf } from '../../compile/algorithm.js';
 import { commonWeights } from '../../compile/choose.js';
@@ -33,17 +33,14 @@ import { anchoring, type Step, startOf, totalOf } from '../../solvers/step.js';
 
 /** The point V̄ at which a bound touches. */
 export class Anchor {
-  readonly point: Leaf;
   /** The node with its frozen weights computed at V̄. */
   readonly frozenIn: (node: Node) => Node;
 
   constructor(
     readonly variable: Variable,
-    name: string,
+    readonly point: Node = startOf(variable),
   ) {
-    const traits = { ...plainTraits, nonnegative: variable.nonnegative };
-    this.point = make({ kind: 'data', name, traits }, variable.dims);
-    this.frozenIn = anchoring(variable, this.point);
+    this.frozenIn = anchoring(variable, point);
   }
 
   /** The node's value at V̄. */
@@ -145,11 +142,13 @@ export function auxiliaryFunction(algorithm: Algorithm, name: string): { bound: 
   const taken = [...leaves.map((leaf) => leaf.name), ...dimensionNames([...leaves, ...roots])];
   let at = `${name}_old`;
   while (taken.includes(at)) at += '_';
-  const anchor = new Anchor(step.variable, at);
+  const traits = { ...plainTraits, nonnegative: step.variable.nonnegative };
+  const point = make({ kind: 'data', name: at, traits }, step.variable.dims);
+  const anchor = new Anchor(step.variable, point);
   const isUnproved = step.guarantee === 'none' || (step.argument.kind === 'ratio' && !isProvedRatio(step.argument));
   const rise = isUnproved ? undefined : riseOfBound(step, anchor);
   if (!rise) throw new PartwiseError('unsupported', `The step of ${name} has no auxiliary function: ${whyNone(step)}`);
   const weights = step.terms ? commonWeights(step.terms, step.variable) : [];
   const bound = add(anchor.at(totalOf(algorithm.terms)), multiply(...weights, rise));
-  return { bound: new Expression(bound, [...leaves, anchor.point]), at };
+  return { bound: new Expression(bound, [...leaves, point]), at };
 }

@@ -24,6 +24,7 @@ import {
   subtract,
 } from '../../../core/compiler/language/algebra/index.js';
 import type { Node, Slot } from '../../../core/compiler/language/node.js';
+import type { ProximalArgument } from '../argument.js';
 import { clipToBounds } from '../projection.js';
 import type { ProximalMap } from '../proximal.js';
 import type { Block } from '../step.js';
@@ -106,7 +107,7 @@ export function fista(
   nonsmooth: readonly Node[],
   prox: ProximalMap,
   scaling?: Preconditioner,
-): { body: Statement[]; steps: number; lipschitz?: Node } {
+): { body: Statement[] } & Pick<ProximalArgument, 'steps' | 'point' | 'curvature' | 'lipschitz'> {
   const { variable, innerIterations } = block;
   const { name } = variable;
   const start = startOf(variable);
@@ -158,5 +159,11 @@ export function fista(
     variable.constraints.some(({ traits }) => !traits.convex) && tryLongStep(),
     remark(summary, proxStep.point, variable),
   );
-  return { body, steps: maxSteps, lipschitz: proxStep.prepare?.value };
+  return {
+    body,
+    steps: maxSteps,
+    point: proxStep.point,
+    curvature: proxStep.curvature,
+    lipschitz: proxStep.prepare?.value,
+  };
 }

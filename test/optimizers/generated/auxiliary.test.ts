@@ -1,8 +1,8 @@
 import { describe, expect, test } from 'vitest';
 import { tryCompile } from '../../../index.js';
 import { expectAuxiliary } from '../emit/paper/bounds.js';
-import { map } from './arrays.js';
 import { generated } from './family.js';
+import { feasiblePoints } from './points.js';
 import { realize } from './problem.js';
 import { randomSource } from './random.js';
 import { SEED } from './recipes.js';
@@ -39,30 +39,9 @@ describe('each auxiliary function touches the objective, lies above it, and is l
     const { recipe, title } = generated(number, { family: selectedFamily });
     test(`#${number} ${title}`, async () => {
       const { problem, values, plain } = realize(recipe);
-      const random = randomSource(SEED, number, 7);
-      const moved = (name, matrix, spread) => {
-        const { project, set } = plain.factors[name];
-        const move = (value) =>
-          set.nonnegative
-            ? (value + 0.1 * spread) * Math.exp(spread * random.normal())
-            : value + spread * random.normal();
-        return project(map(matrix, move));
-      };
-      const drawn = (size) =>
-        Object.fromEntries(
-          plain.blocks.map(({ name, planted }) => [
-            name,
-            moved(
-              name,
-              map(planted, (value) => size * value),
-              size / 2,
-            ),
-          ]),
-        );
+      const { moved, drawn } = feasiblePoints(plain, randomSource(SEED, number, 7));
       for (const { plan, name } of claimsOf(problem)) {
-        let point = drawn(1);
-        // Projection on a simplex can make zeros at which a divergence is infinite. That of a short vector makes none.
-        if (!Number.isFinite(plain.objective(point))) point = drawn(0.01);
+        let point = drawn();
         // The second point is a step's result, so it has the zeros and the active bounds that iterates have.
         for (let round = 0; round < 2; round++) {
           const others = [1, 0.1, 1e-3].map((spread) => moved(name, point[name], spread));

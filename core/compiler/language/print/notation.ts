@@ -14,8 +14,8 @@ export interface Notation {
   superscript(text: string, sign: '+' | '-'): string;
   /** A stacked quotient, whose parts need no parentheses. Without it a slash is written. */
   fraction?(numerator: string, denominator: string): string;
-  /** For a notation that marks what acts entry by entry, the powers and quotients of matrices. */
-  readonly entrywise?: Pick<Notation, 'power' | 'raised' | 'fraction'>;
+  /** For a notation that marks what acts entry by entry, the powers and quotients of matrices. Its roots are powers. */
+  readonly entrywise?: Pick<Notation, 'power' | 'raised'> & { readonly over: string };
   readonly ones: string;
   readonly minus: string;
   readonly space: string;

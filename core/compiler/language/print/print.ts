@@ -17,7 +17,7 @@ export interface Printer {
   readonly override?: (node: Node, usual: () => Printed) => Printed;
 }
 
-function printed(node: Node, printer: Printer): Printed {
+export function printed(node: Node, printer: Printer): Printed {
   if (printer.override) return printer.override(node, () => dispatch(rules, node, printer));
   const alias = printer.aliases?.get(node);
   return alias === undefined ? dispatch(rules, node, printer) : [printer.notation.name(alias), CLOSED];
@@ -25,7 +25,8 @@ function printed(node: Node, printer: Printer): Printed {
 
 const bound = ([text, binding]: Printed, least: number, printer: Printer): string =>
   binding < least ? printer.notation.group(text) : text;
-const at = (node: Node, least: number, printer: Printer): string => bound(printed(node, printer), least, printer);
+export const at = (node: Node, least: number, printer: Printer): string =>
+  bound(printed(node, printer), least, printer);
 const printArgs = (node: Node, printer: Printer): string[] => node.args.map((arg) => print(arg, printer));
 const applied = (name: string, node: Node, printer: Printer): Printed => [
   printer.notation.apply(name, printArgs(node, printer)),
@@ -33,14 +34,13 @@ const applied = (name: string, node: Node, printer: Printer): Printed => [
 ];
 const named = (node: { name: string }, { notation }: Printer): Printed => [notation.name(node.name), CLOSED];
 
-/** The signs for a power of these nodes, or for a quotient by them. */
-const signsFor = ({ notation }: Printer, ...nodes: Node[]) =>
-  (!nodes.every(isScalar) && notation.entrywise) || notation;
+const powersOf = ({ notation }: Printer, node: Node) => (!isScalar(node) && notation.entrywise) || notation;
 
 function quotient(numerator: Printed, denominator: Printed, printer: Printer, divisors: readonly Node[]): Printed {
-  const stacked = signsFor(printer, ...divisors).fraction?.(numerator[0], denominator[0]);
+  const stacked = printer.notation.fraction?.(numerator[0], denominator[0]);
   if (stacked) return [stacked, POSTFIX];
-  return [`${bound(numerator, POSTFIX, printer)} / ${bound(denominator, POSTFIX, printer)}`, ENTRYWISE];
+  const over = (!divisors.every(isScalar) && printer.notation.entrywise?.over) || '/';
+  return [`${bound(numerator, POSTFIX, printer)} ${over} ${bound(denominator, POSTFIX, printer)}`, ENTRYWISE];
 }
 
 /** Number, scalars and the entrywise product of matrices, side by side. */
@@ -127,7 +127,7 @@ function printEntrywise(node: NodeOf<'entrywise'>, printer: Printer): Printed {
   if (node.operation === 'multiply')
     return [`${at(a, POSTFIX, printer)} ${notation.hadamard} ${at(b, ENTRYWISE, printer)}`, ENTRYWISE];
   if (node.operation === 'power')
-    return [signsFor(printer, node).raised(at(a, CLOSED, printer), at(b, CLOSED, printer)), POSTFIX];
+    return [powersOf(printer, node).raised(at(a, CLOSED, printer), at(b, CLOSED, printer)), POSTFIX];
   if (node.operation === 'greater') return [`[${print(a, printer)} > ${print(b, printer)}]`, CLOSED];
   if (node.operation === 'log1p') return [notation.apply('log', [`1 + ${print(a, printer)}`]), CLOSED];
   if (node.operation === 'maximum' && isZero(b) && a.kind !== 'add' && bodyOf(a).kind !== 'add') {
@@ -161,8 +161,9 @@ const rules: Rules<Printed, [Printer]> = {
   diag: (node, printer) => applied('diag', node, printer),
   power: (node, printer) => {
     if (node.exponent < 0) return quotient(['1', CLOSED], printed(power(node, -1), printer), printer, [node]);
-    if (node.exponent === 0.5) return [printer.notation.root(print(node.args[0], printer)), CLOSED];
-    return [signsFor(printer, node).power(at(node.args[0], CLOSED, printer), node.exponent), POSTFIX];
+    if (node.exponent === 0.5 && !printer.notation.entrywise)
+      return [printer.notation.root(print(node.args[0], printer)), CLOSED];
+    return [powersOf(printer, node).power(at(node.args[0], CLOSED, printer), node.exponent), POSTFIX];
   },
   entrywise: printEntrywise,
   largest: (node, printer) => applied('max', node, printer),

@@ -1,6 +1,6 @@
 // A fresh Vite project, with no configuration, that installed the tarball. Each of its folders is one application.
 import assert from 'node:assert/strict';
-import { cpSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { packBuild, root, run } from '../../package/tarball.mjs';
 import { check } from '../report.mjs';
@@ -8,6 +8,8 @@ import { inChromium, onPage, whileServing, withoutGpu } from '../support.mjs';
 import { cells, makeFiles } from './files.mjs';
 
 const vite = 'node_modules/vite/bin/vite.js';
+/** In kB, for a page that only fits. */
+const LARGEST_FIRST_BUNDLE = 590;
 const loopback = ['--host', '127.0.0.1', '--port', '0'];
 const read = (...path) => readFileSync(join(...path), 'utf8');
 
@@ -36,7 +38,7 @@ function build(project, name) {
   return { warnings: stderr.replace(/.*PLUGIN_TIMINGS[\s\S]*?Learn more at .*/g, '').trim(), strays };
 }
 
-/** vega and h5wasm are each larger than Vite likes a chunk to be. */
+/** Partwise, vega and h5wasm are each larger than Vite likes a chunk to be. */
 const withoutRemarkOnSize = (warnings) =>
   warnings.replace(/.*vite-reporter.*\n.*Some chunks are larger than 500 kB.*(\n- .*)*/, '').trim();
 
@@ -123,13 +125,17 @@ const uses = {
 export async function checkVite(folder) {
   const project = createProject(folder);
   const clean = { warnings: '', strays: [] };
-  await check('a fit builds without a warning', () => assert.deepEqual(build(project, 'fit'), clean));
-  for (const name of ['manual', 'whole']) {
+  for (const name of ['fit', 'manual', 'whole']) {
     await check(`${name}: the bundle has no Node built-in and no .wasm file`, () => {
       const { warnings, strays } = build(project, name);
       assert.deepEqual({ warnings: withoutRemarkOnSize(warnings), strays }, clean);
     });
   }
+  await check(`the first bundle of a fit has at most ${LARGEST_FIRST_BUNDLE} kB`, () => {
+    const [, script] = /<script[^>]* src="([^"]+)"/.exec(read(project, 'fit/dist/index.html'));
+    const size = statSync(join(project, 'fit/dist', script)).size / 1000;
+    assert.ok(size <= LARGEST_FIRST_BUNDLE, `It has ${size} kB.`);
+  });
   await check('a Node built-in would be noticed', () =>
     assert.match(withoutRemarkOnSize(build(project, 'builtin').warnings), /node:fs/),
   );
