@@ -11,6 +11,8 @@ const layers = {
   'core/runtime/parallel': 'threads mpi',
   optimizers: 'solvers compile emit fit online laws',
   'optimizers/solvers': 'exact hals multiplicative gradient admm',
+  'optimizers/emit': 'code paper',
+  'optimizers/emit/code': 'library lower program dialects',
   'optimizers/fit': 'initialization checkpoint sharding restarts',
   models: 'framework catalogue workflows',
   'models/catalogue': 'classics papers',

@@ -1,14 +1,7 @@
 import { checkChoice } from '../base/checks.js';
 import { PartwiseError, RowError } from '../base/errors.js';
-import { requirementsIn } from '../compiler/derive/domains.js';
-import {
-  constantValue,
-  factorsOf,
-  multiply,
-  ones,
-  transpose,
-  untransposed,
-} from '../compiler/language/algebra/index.js';
+import { constantPart, requirementsIn } from '../compiler/derive/domains.js';
+import { constantValue, transpose, untransposed } from '../compiler/language/algebra/index.js';
 import { isLeaf, isScalar, type Node } from '../compiler/language/node.js';
 import { show } from '../compiler/language/print/print.js';
 import type { Term } from '../compiler/language/problem.js';
@@ -79,14 +72,6 @@ function findBreach(
     }
   }
   return undefined;
-}
-
-/** The factors of some weights that no variable moves. Where they are zero, the weights always are. */
-function constantPart(weights: Node): Node {
-  if (weights.variables.size === 0) return weights;
-  const { left, right, cores } = factorsOf([weights], weights.dims);
-  const factors = [...left, ...right.map(transpose), ...cores];
-  return multiply(ones(weights.dims), ...factors.filter(({ variables }) => variables.size === 0));
 }
 
 /** Holds the constants to what the atoms require of them; with `everything`, the variables' present values too. */

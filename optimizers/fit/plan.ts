@@ -10,6 +10,7 @@ import { type Algorithm, stepsOf } from '../compile/algorithm.js';
 import { algorithmOf } from '../compile/index.js';
 import { type NewEntries, problemOfNewEntries } from '../compile/new-entries.js';
 import type { CompileOptions } from '../compile/options.js';
+import { algorithmAsCode } from '../emit/code/index.js';
 import { explainAsLatex } from '../emit/latex.js';
 import { auxiliaryFunction } from '../emit/paper/auxiliary.js';
 import { writePaper } from '../emit/paper/index.js';
@@ -86,6 +87,11 @@ export class Plan {
   /** The auxiliary function that proves the descent of one variable's step. It throws if the step has none. */
   auxiliary(variable: string): AuxiliaryFunction {
     return auxiliaryFunction(this.algorithm, variable);
+  }
+
+  /** The whole algorithm as one file, which defines `factorize`: for NumPy and SciPy, or for MATLAB and Octave. */
+  toCode(language: 'numpy' | 'matlab'): string {
+    return algorithmAsCode(this.algorithm, checkChoice('The language of toCode', language, ['numpy', 'matlab']));
   }
 
   /** Runs the steps. `values` holds the data, any parameters, and the sizes of the free dimensions, by name. */

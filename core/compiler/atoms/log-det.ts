@@ -7,7 +7,7 @@ import { checkSquare, type OfSquare } from './arguments.js';
 const symmetricPart = (e: DenseMatrix): DenseMatrix =>
   DenseMatrix.from(e.rows, e.rows, (i, j) => (e.get(i, j) + e.get(j, i)) / 2);
 
-const logDeterminant = defineAtom<[e: Expression]>({
+export const logDeterminant = defineAtom<[e: Expression]>({
   name: 'logDet',
   value: (e) => {
     const lower = cholesky(symmetricPart(e));

@@ -1,4 +1,4 @@
-import { abs, atom, rewriter, untransposed } from '../language/algebra/index.js';
+import { abs, atom, factorsOf, multiply, ones, rewriter, transpose, untransposed } from '../language/algebra/index.js';
 import { make } from '../language/intern.js';
 import { descendants, type Node, type Requirement } from '../language/node.js';
 
@@ -30,4 +30,12 @@ export function assumeDomains(roots: readonly Node[]): (node: Node) => Node {
     const args = node.args.map((arg) => (required.has(arg) ? abs(assume(arg)) : assume(arg)));
     return atom(node.rules, args);
   });
+}
+
+/** The factors of some weights that no variable moves. Where they are zero, the weights always are. */
+export function constantPart(weights: Node): Node {
+  if (weights.variables.size === 0) return weights;
+  const { left, right, cores } = factorsOf([weights], weights.dims);
+  const factors = [...left, ...right.map(transpose), ...cores];
+  return multiply(ones(weights.dims), ...factors.filter(({ variables }) => variables.size === 0));
 }

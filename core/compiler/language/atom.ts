@@ -58,7 +58,7 @@ export interface AtomDefinition<Args extends readonly unknown[], Result extends 
 }
 
 type AnyDefinition = AtomDefinition<unknown[], Expression>;
-type NumericRule = (...args: unknown[]) => unknown;
+type NumericFunction = (...args: unknown[]) => unknown;
 const fields = [
   'name',
   'formula',
@@ -132,21 +132,29 @@ function createRules(definition: AnyDefinition, template: readonly unknown[], sc
   };
   const valueRoutine: Routine = {
     name,
+    numeric: { definition, rule: 'value', template },
     print,
     run: (inputs) => {
-      const result = (value as NumericRule)(...numeric(inputs));
+      const result = (value as NumericFunction)(...numeric(inputs));
       if (typeof result === 'number') return result;
       throw new PartwiseError('value', `The value of ${name} must be a number, but is ${describeValue(result)}.`);
     },
   };
   const gradients = scalars.map((_, index): Routine | undefined => {
     const position = template.findIndex((entry) => isRecord(entry) && entry.arg === index);
-    const rule = (Array.isArray(gradient) ? gradient : [gradient])[position] as NumericRule | undefined;
-    return rule && { name: `∇${name}`, run: (inputs) => shaped('gradient', rule(...numeric(inputs)), inputs[index]) };
+    const rule = (Array.isArray(gradient) ? gradient : [gradient])[position] as NumericFunction | undefined;
+    return (
+      rule && {
+        name: `∇${name}`,
+        numeric: { definition, rule: `gradient${position > 0 ? position + 1 : ''}`, template },
+        run: (inputs) => shaped('gradient', rule(...numeric(inputs)), inputs[index]),
+      }
+    );
   });
   const proxRoutine: Routine = {
     name: `prox ${name}`,
-    run: ([step, ...inputs]) => shaped('prox', (prox as NumericRule)(step.data[0], ...numeric(inputs)), inputs[0]),
+    numeric: { definition, rule: 'prox', template },
+    run: ([step, ...inputs]) => shaped('prox', (prox as NumericFunction)(step.data[0], ...numeric(inputs)), inputs[0]),
   };
   const bodies = new WeakMap<readonly Node[], Node>();
   const body = (args: readonly Node[]): Node =>

@@ -7,11 +7,21 @@ import { type Axis, type Dims, UNIT } from './dimensions.js';
 /** The scalar operations of an `entrywise` node. The algebra writes the other three as a `power` or an `add`. */
 export type Operation = Exclude<OperationName, 'sqrt' | 'add' | 'subtract'>;
 
+/** One function of a numeric atom. */
+export interface NumericRule {
+  readonly definition: { readonly name: string };
+  /** 'value', 'prox', 'gradient', or for a later argument 'gradient2' and so on. */
+  readonly rule: string;
+  /** As in `AtomRules`. */
+  readonly template: readonly unknown[];
+}
+
 /** A function that runs on the host in float64. A scalar arrives as a 1 × 1 matrix. */
 export interface Routine {
   /** With `attributes`, it says all that the routine does. Only a numeric atom's routines have none, and are opaque. */
   readonly name: string;
   readonly attributes?: readonly unknown[];
+  readonly numeric?: NumericRule;
   /** `epsilon` is the rounding unit of the backend that the inputs come from. */
   run(inputs: readonly DenseMatrix[], epsilon: number): DenseMatrix | number;
   /** The result is a symmetric matrix. */

@@ -60,8 +60,23 @@ export class Ordering {
     return (structured < Infinity ? structured : 2 * rows * inner * columns) + this.oversize(densified);
   }
 
-  oversize(cells: number): number {
+  private oversize(cells: number): number {
     return cells > this.largest ? OVERSIZE_CHARGE * cells : 0;
+  }
+
+  /** The chains P and Q that make P ⊙ Qᵀ cheapest, where P Q is the ring or, if it `rotates`, any rotation of it. */
+  cheapestCut(ring: readonly Node[], rotates: boolean): [Node[], Node[]] {
+    let best: { cost: number; halves: [Node[], Node[]] } | undefined;
+    for (let start = 0; start < (rotates ? ring.length : 1); start++) {
+      const rotated = [...ring.slice(start), ...ring.slice(0, start)];
+      for (let cut = 1; cut < ring.length; cut++) {
+        const [P, Q] = [rotated.slice(0, cut), rotated.slice(cut)];
+        const cells = this.layout.cells([P[0].dims[0], Q[0].dims[0]]);
+        const cost = this.of(P).cost + this.of(Q).cost + 2 * cells + this.oversize(cells);
+        if (!best || cost < best.cost) best = { cost, halves: [P, Q] };
+      }
+    }
+    return best?.halves as [Node[], Node[]];
   }
 
   of(factors: readonly Node[]): Order {

@@ -29,7 +29,7 @@ export interface KnownProduct {
 }
 
 /** A product that has gone stale costs this share, since its first user would compute it again anyway. */
-const STALE_SHARE = 0.5;
+export const STALE_SHARE = 0.5;
 
 /** Lowers chains of matrix products. */
 export class Products {
@@ -134,19 +134,8 @@ export class Products {
    * also wherever it starts. This returns P ⊙ Qᵀ for the cheapest choice, which is how ‖W H‖² becomes ⟨WᵀW, H Hᵀ⟩.
    */
   private cutRing(ring: readonly Node[], rotates: boolean): Node {
-    const { layout } = this.lowering;
     const ordering = this.orderingFor([ones([UNIT, ring[0].dims[0]]), ...ring]);
-    let best: [number, Node[], Node[]] | undefined;
-    for (let start = 0; start < (rotates ? ring.length : 1); start++) {
-      const rotated = [...ring.slice(start), ...ring.slice(0, start)];
-      for (let cut = 1; cut < ring.length; cut++) {
-        const [P, Q] = [rotated.slice(0, cut), rotated.slice(cut)];
-        const cells = layout.cells([P[0].dims[0], Q[0].dims[0]]);
-        const cost = ordering.of(P).cost + ordering.of(Q).cost + 2 * cells + ordering.oversize(cells);
-        if (!best || cost < best[0]) best = [cost, P, Q];
-      }
-    }
-    const [, P, Q] = best as [number, Node[], Node[]];
+    const [P, Q] = ordering.cheapestCut(ring, rotates);
     return multiply(this.build(P, ordering), transpose(this.build(Q, ordering)));
   }
 

@@ -46,9 +46,8 @@ async function readCoordinates(archive: Group, shape: readonly number[], values:
   return SparseMatrix.fromTriplets(shape[0], shape[1], i, j, values);
 }
 
-/** The matrix that scipy.sparse.save_npz wrote, or else the archive's arrays. */
-export async function readNpz(bytes: Uint8Array): Promise<Entry> {
-  const archive = decodeNpz(bytes);
+/** The matrix that scipy.sparse.save_npz wrote, or else the arrays themselves. */
+async function readArrays(archive: Group): Promise<Entry> {
   const { members } = archive;
   const format = members.has('shape') && members.has('data') ? await members.get('format')?.() : undefined;
   if (format?.kind !== 'texts') return archive;
@@ -63,4 +62,20 @@ export async function readNpz(bytes: Uint8Array): Promise<Entry> {
   if (layout === 'coo') return matrixEntry(await readCoordinates(archive, shape, values));
   const [starts, indices] = [await numbersIn(archive, 'indptr'), await numbersIn(archive, 'indices')];
   return matrixEntry(fromCompressed(shape, layout === 'csr' ? 'rows' : 'columns', starts, indices, values));
+}
+
+/** The arrays `A/indptr`, `A/data` and so on count as one member A, which is how `writeMatrix` stores a sparse matrix. */
+export async function readNpz(bytes: Uint8Array): Promise<Entry> {
+  const archive = decodeNpz(bytes);
+  const [members, matrices] = [new Map<string, Opener>(), new Map<string, Map<string, Opener>>()];
+  for (const [name, open] of archive.members) {
+    const [, stem, part] = /^(.*)\/(format|shape|indptr|indices|data)$/s.exec(name) ?? [];
+    if (!archive.members.has(`${stem}/indptr`) || !archive.members.has(`${stem}/format`)) members.set(name, open);
+    else {
+      const parts = (matrices.get(stem) ?? new Map()).set(part, open);
+      matrices.set(stem, parts);
+      members.set(stem, () => readArrays({ ...archive, members: parts }));
+    }
+  }
+  return readArrays({ ...archive, members });
 }

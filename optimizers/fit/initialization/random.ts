@@ -6,6 +6,7 @@ import { DenseMatrix } from '../../../core/numeric/matrix/dense.js';
 import type { Bindings } from '../../../core/runtime/bindings.js';
 import type { Partition } from '../../../core/runtime/parallel/mpi/partition.js';
 import { divideBySums } from '../../solvers/projection.js';
+import { drawingRange } from '../../solvers/start.js';
 import { spansRanks } from '../nearest.js';
 
 export function skip(random: Random, draws: number): void {
@@ -27,11 +28,7 @@ export function uniformPart(dims: Dims, bindings: Bindings, random: Random, part
 
 /** Uniform within the variable's bounds, or within a unit of its only bound. Sums that must be 1 are made so by scaling. */
 export function randomStart(variable: Variable, bindings: Bindings, seed: number, stream: number): DenseMatrix {
-  const [low, high] = entryBounds(variable.constraints);
-  const [from, to] = [
-    Number.isFinite(low) ? low : Math.min(high, 1) - (high > 0 ? 1 + Math.min(high, 1) : 1),
-    Number.isFinite(high) && Number.isFinite(low) ? high : Math.min(high, Math.max(low, 0) + 1),
-  ];
+  const [from, to] = drawingRange(entryBounds(variable.constraints));
   const across = spansRanks(variable, bindings) ? bindings.partition : undefined;
   const random = createRandom(seed, stream);
   const matrix = uniformPart(variable.dims, bindings, random, across ? undefined : bindings.partition);

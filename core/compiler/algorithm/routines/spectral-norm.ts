@@ -18,7 +18,7 @@ import type { SizeOf } from '../conditions.js';
 import { defineRoutine } from './define.js';
 
 /** The order up to which an eigenvalue problem costs less than the steps that its tighter bound saves. */
-const LARGEST_EIGENPROBLEM = 200;
+export const LARGEST_EIGENPROBLEM = 200;
 
 export const spectralRadius = defineRoutine('λmax', () => ({
   run: ([matrix]) => Math.max(...symmetricEigen(matrix).values.map(Math.abs)),

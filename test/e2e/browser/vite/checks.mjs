@@ -9,7 +9,7 @@ import { cells, makeFiles } from './files.mjs';
 
 const vite = 'node_modules/vite/bin/vite.js';
 /** In kB, for a page that only fits. */
-const LARGEST_FIRST_BUNDLE = 590;
+const LARGEST_FIRST_BUNDLE = 683;
 const loopback = ['--host', '127.0.0.1', '--port', '0'];
 const read = (...path) => readFileSync(join(...path), 'utf8');
 

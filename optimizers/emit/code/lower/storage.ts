@@ -1,0 +1,58 @@
+// Exported code is written before any size is known. It is planned for nominal sizes: a dimension of the data is long, a rank
+// is short, and a large data matrix may be sparse.
+import { transpose, untransposed } from '../../../../core/compiler/language/algebra/index.js';
+import { type Dims, sameDims, sizeFrom, transposedDims } from '../../../../core/compiler/language/dimensions.js';
+import type { Node } from '../../../../core/compiler/language/node.js';
+import { dimensionNames } from '../../../../core/compiler/language/problem.js';
+import { Layout } from '../../../../core/compiler/lower/layout.js';
+import type { Algorithm } from '../../../compile/algorithm.js';
+
+const [LONG, SHORT, DENSITY] = [4000, 10, 0.01];
+
+/** From this many cells on a matrix is worth avoiding. A factor has fewer. */
+export const LARGE = 10 * LONG * SHORT;
+
+export class Storage {
+  readonly layout: Layout;
+
+  /** `dense` lists matrices that an iteration holds whole in any case. Data of their shapes gains nothing from being sparse. */
+  constructor(
+    private readonly algorithm: Algorithm,
+    private readonly dense: readonly Node[],
+  ) {
+    const { leaves, roots } = algorithm.problem;
+    const sizes = new Map(
+      dimensionNames([...leaves, ...roots]).map((name) => [name, algorithm.ranks.has(name) ? SHORT : LONG]),
+    );
+    const sizeOf = (dimension: string): number => sizeFrom(sizes, dimension);
+    const entriesOf = (name: string): number | undefined => {
+      const leaf = leaves.find((other) => other.name === name) as Node;
+      return this.maySparse(leaf) ? DENSITY * sizeOf(leaf.dims[0]) * sizeOf(leaf.dims[1]) : undefined;
+    };
+    this.layout = new Layout({ leaves, sizeOf, entriesOf });
+    // Either side of the data may be the longer one, so X Xᵀ counts as larger than X, and so does Xᵀ X.
+    const { cells } = this.layout;
+    this.layout.cells = (dims) => cells(dims) * (dims[0] === dims[1] && sizeOf(dims[0]) >= LONG ? 4 : 1);
+  }
+
+  isLarge = ({ dims }: Node): boolean => dims.every((dimension) => this.layout.sizeOf(dimension) > SHORT ** 2);
+
+  isHeldWhole = ({ dims }: Node): boolean =>
+    this.dense.some((other) => sameDims(other.dims, dims) || sameDims(other.dims, transposedDims(dims)));
+
+  maySparse(leaf: Node): boolean {
+    if (leaf.kind !== 'data' || leaf.value || !this.isLarge(leaf)) return false;
+    return leaf.traits.graph || !this.isHeldWhole(leaf);
+  }
+
+  /** The data matrix or shift, perhaps transposed, outside of whose stored cells a node is zero. */
+  patternOf = (node: Node): Node | undefined => (this.isLarge(node) ? this.layout.sparsityOf(node)?.source : undefined);
+
+  /** A large matrix is computed in the orientation of the data, so that it and its transpose are one value. */
+  isTransposed(node: Node): boolean {
+    const has = (dims: Dims): boolean => this.algorithm.problem.leaves.some((leaf) => sameDims(leaf.dims, dims));
+    const pattern = this.patternOf(node);
+    if (pattern) return pattern !== untransposed(pattern);
+    return this.isLarge(node) && !has(node.dims) && has(transpose(node).dims);
+  }
+}
