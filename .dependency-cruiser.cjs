@@ -6,8 +6,9 @@ const layers = {
   core: 'base numeric io compiler runtime plot',
   'core/numeric': 'kernels matrix engines linalg graphs clustering',
   'core/io': 'common binary text table graph partial archive',
-  'core/compiler': 'language atoms syntax algorithm derive lower',
+  'core/compiler': 'language atoms algorithm derive syntax lower',
   'core/compiler/language': 'algebra print',
+  'core/runtime': 'parallel device tfjs',
   'core/runtime/parallel': 'threads mpi',
   optimizers: 'solvers compile emit fit online laws',
   'optimizers/solvers': 'exact hals multiplicative gradient admm',
@@ -50,8 +51,8 @@ module.exports = {
       { pathNot: '^models/(catalogue/|framework/index\\.ts$)' },
     ),
     forbid(
-      'one-module-imports-tfjs',
-      { pathNot: '^core/numeric/engines/tfjs\\.ts$' },
+      'tfjs-loads-on-use-or-by-its-sub-path',
+      { pathNot: '^core/(numeric/engines/tfjs/devices\\.ts$|runtime/tfjs/)' },
       { path: '(^|node_modules/)@tensorflow/' },
     ),
     // A static import would break a browser bundle, so only the worker's entry point has one.

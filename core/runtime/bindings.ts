@@ -1,10 +1,13 @@
+import { untransposed } from '../compiler/language/algebra/index.js';
 import { sizeFrom } from '../compiler/language/dimensions.js';
 import type { Leaf, Node } from '../compiler/language/node.js';
 import type { Extent } from '../compiler/lower/layout.js';
 import type { Op, OpOf, Sparsity } from '../compiler/lower/ops.js';
+import type { Buffer, Engine } from '../numeric/engines/engine.js';
 import { DenseMatrix } from '../numeric/matrix/dense.js';
 import { type Matrix, toDense } from '../numeric/matrix/matrix.js';
 import { type Names, namesOf } from '../numeric/matrix/names.js';
+import { residentOf } from '../numeric/matrix/resident.js';
 import { SparseMatrix } from '../numeric/matrix/sparse.js';
 import { magnitudeOf } from './check-data.js';
 import type { Partition } from './parallel/mpi/partition.js';
@@ -123,6 +126,15 @@ export class Bindings implements Extent {
 
   patternOf({ source }: Sparsity): SparseMatrix {
     return this.constant(source) as SparseMatrix;
+  }
+
+  adopt(engine: Engine, out: Buffer, op: Op): boolean {
+    if (engine.backend !== 'tfjs' || op.kind !== 'slot') return false;
+    const bare = untransposed(op.source);
+    const leaf = bare.kind === 'observed' ? bare.args[0] : bare;
+    const resident = leaf.kind === 'data' ? residentOf(this.matrices.get(leaf.name)) : undefined;
+    resident?.copyTo(engine, out, bare === leaf ? 'values' : 'mask', bare !== op.source);
+    return resident !== undefined;
   }
 
   /** The cells of a dense constant, or those of a sparse one at the stored cells of a pattern. */

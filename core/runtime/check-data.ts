@@ -2,6 +2,7 @@ import { PartwiseError, RowError } from '../base/errors.js';
 import type { NodeOf } from '../compiler/language/node.js';
 import { extremeEigen } from '../numeric/linalg/index.js';
 import { describeStored, type Matrix, storedValues } from '../numeric/matrix/matrix.js';
+import { residentOf } from '../numeric/matrix/resident.js';
 import { firstOutside } from '../numeric/matrix/scan.js';
 import { SparseMatrix } from '../numeric/matrix/sparse.js';
 
@@ -14,8 +15,14 @@ const magnitudes = new WeakMap<Matrix, number>();
 export const magnitudeOf = (matrix: Matrix): number => magnitudes.get(matrix) ?? 1;
 
 function checkCells({ name, traits }: NodeOf<'data'>, matrix: Matrix): void {
-  const values = storedValues(matrix);
   const least = traits.nonnegative ? 0 : -Number.MAX_VALUE;
+  const range = residentOf(matrix)?.range();
+  // A tensor is read only to name the cell that is at fault.
+  if (range && range.low >= least && range.high <= Number.MAX_VALUE && (traits.missing || !range.hasNaN)) {
+    magnitudes.set(matrix, Math.max(-range.low, range.high));
+    return;
+  }
+  const values = storedValues(matrix);
   let [low, high] = [0, 0];
   for (let position = -1; ; ) {
     position = firstOutside(values, low, high, position + 1);

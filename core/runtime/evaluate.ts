@@ -10,7 +10,7 @@ import { describeStored, toDense } from '../numeric/matrix/matrix.js';
 import { firstOutside } from '../numeric/matrix/scan.js';
 import { bind, toLeafMatrix, type Values } from './bind.js';
 import { rebuildGraphs } from './dynamic-graphs.js';
-import { checkDomains, chooseBackend, withMachine } from './session.js';
+import { checkDomains, chooseBackend, keepingTensors, withMachine } from './session.js';
 
 /** The options of `evaluate`. */
 export interface EvaluateOptions {
@@ -55,7 +55,13 @@ export async function evaluate<R extends string = '1', C extends string = '1'>(
       );
     variables.set(leaf, toVariableMatrix(leaf, values[leaf.name]));
   }
-  const bindings = bind({ leaves, roots: [node], values, variables, spare: 'allowed' });
+  const bindings = bind({
+    leaves,
+    roots: [node],
+    values: await keepingTensors(options.backend, values),
+    variables,
+    spare: 'allowed',
+  });
   const { backend } = chooseBackend(options.backend ?? 'float64', [{ name: 'evaluate', node }], bindings);
   return withMachine(backend, bindings, (machine) => {
     for (const [variable, matrix] of variables) machine.set(variable as Variable, matrix);

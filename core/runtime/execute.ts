@@ -8,12 +8,15 @@ import { magnitudeChain } from './cancellation.js';
 import type { Exchange } from './exchange.js';
 import { magnitudesOn } from './magnitudes.js';
 
-/** What the runtime keeps for one op. */
-export interface Register {
-  buffer: Buffer;
+export interface Rounded {
   number: number;
   /** An estimate of the rounding error in `number`. */
   roundingError: number;
+}
+
+/** What the runtime keeps for one op. */
+export interface Register extends Rounded {
+  buffer: Buffer;
   /** A tag of the contents, which changes with them. */
   version: number;
   /** The versions of the op's slots when it last ran. */
@@ -25,6 +28,8 @@ export interface Constants {
   /** For a `slot` that holds data or a parameter, or for `stored` values. */
   valuesOf(op: Op): ArrayLike<number>;
   patternOf(sparsity: Sparsity): Positions;
+  /** Fills a buffer from data that lies on the engine's device already, if this does. */
+  adopt?(engine: Engine, out: Buffer, op: Op): boolean;
 }
 
 export const epsilonOf = (engine: Engine): number => (engine.bytesPerValue === 4 ? 2 ** -24 : 2 ** -53);
@@ -68,8 +73,8 @@ export class Executor {
     switch (op.kind) {
       case 'slot':
       case 'stored':
-        if (op.shape) engine.write(out.buffer, this.constants.valuesOf(op));
-        else out.number = this.constants.valuesOf(op)[0];
+        if (!op.shape) out.number = this.constants.valuesOf(op)[0];
+        else if (!this.constants.adopt?.(engine, out.buffer, op)) engine.write(out.buffer, this.constants.valuesOf(op));
         break;
       case 'number':
         out.number = op.value;
@@ -92,8 +97,9 @@ export class Executor {
         engine.transpose(out.buffer, a);
         break;
       case 'reshape':
-        if (op.swap) engine.write(out.buffer, swapAxes(engine.read(a), op.swap));
-        else engine.copy(out.buffer, a);
+        if (!op.swap) engine.copy(out.buffer, a);
+        else if (engine.swapAxes) engine.swapAxes(out.buffer, a, op.swap);
+        else engine.write(out.buffer, swapAxes(engine.read(a), op.swap));
         break;
       case 'sparseProduct':
         engine.sparseProduct(out.buffer, this.pattern(op.sparsity), a, b);
@@ -219,7 +225,7 @@ function quadraticOf(op: Op, inputs: readonly Register[]): Pick<SweepCall, 'star
   return { start, gram, linear, diagonal: operandAt(3, op, inputs) };
 }
 
-function chainCall({ chain, matrices, grid }: Fused, inputs: readonly Register[]): ChainCall {
+export function chainCall({ chain, matrices, grid }: Fused, inputs: readonly Register[]): ChainCall {
   const buffers = inputs.slice(0, matrices).map((input) => input.buffer);
   const scalars = inputs.slice(matrices).map((input) => input.number);
   return { chain, rows: grid.rows, columns: grid.columns, inputs: buffers, scalars };
@@ -231,7 +237,7 @@ const PROBE = 16;
 const errorFrom = (change: number): number => (Number.isFinite(change) ? Math.abs(change) / PROBE : 0);
 
 /** Propagates rounding errors to first order: |∂f/∂a| δa + |∂f/∂b| δb, by finite differences. */
-function runScalar({ operation }: OpOf<'cell'>, out: Register, first: Register, second?: Register): void {
+export function runScalar({ operation }: OpOf<'cell'>, out: Rounded, first: Rounded, second?: Rounded): void {
   const apply = operations[operation].value;
   const a = first.number;
   const b = second?.number ?? 0;

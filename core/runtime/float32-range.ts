@@ -7,6 +7,7 @@ import { descendants, memoized, type Node } from '../compiler/language/node.js';
 import { show } from '../compiler/language/print/print.js';
 import type { Term } from '../compiler/language/problem.js';
 import { storedValues } from '../numeric/matrix/matrix.js';
+import { residentOf } from '../numeric/matrix/resident.js';
 import type { Bindings } from './bindings.js';
 
 /** Products of four numbers of this size, or of its inverse, still fit into float32. */
@@ -74,6 +75,8 @@ function sizer(
 /** The least magnitude in some data, over all processes. This is the one question that costs a pass over it. */
 function smallestEntry(bindings: Bindings, name: string, countsZeros: boolean): number {
   const matrix = bindings.matrices.get(name);
+  const resident = bindings.partition ? undefined : residentOf(matrix);
+  if (resident) return resident.leastMagnitude(countsZeros);
   const values = matrix ? storedValues(matrix) : [];
   const hasHiddenZeros = matrix && values.length < matrix.rows * matrix.columns;
   let least = countsZeros && hasHiddenZeros ? 0 : Number.MAX_VALUE;

@@ -1,5 +1,5 @@
 import { PartwiseError } from '../base/errors.js';
-import { decide, type SizeOf } from '../compiler/algorithm/conditions.js';
+import { type Condition, decide, type SizeOf } from '../compiler/algorithm/conditions.js';
 import {
   type Halt,
   readStatement,
@@ -14,7 +14,7 @@ import { rebuildGraph } from './dynamic-graphs.js';
 import type { Machine } from './machine.js';
 
 /** Why a body has ended before its last statement. */
-type Exit = Halt | 'break' | undefined;
+export type Exit = Halt | 'break' | undefined;
 
 const summaries: Record<StatementOf<'recall'>['summary'], (values: readonly number[]) => number> = {
   first: (values) => values[0],
@@ -27,7 +27,7 @@ const summaries: Record<StatementOf<'recall'>['summary'], (values: readonly numb
 export class Interpreter {
   /** The objective from the start on. */
   history: number[] = [];
-  private readonly sizeOf: SizeOf;
+  protected readonly sizeOf: SizeOf;
   private readonly numberOf = (scalar: Node): number => constantValue(scalar) ?? this.machine.number(scalar);
 
   constructor(readonly machine: Machine) {
@@ -39,9 +39,26 @@ export class Interpreter {
     return this.perform(body) as Halt | undefined;
   }
 
+  /** As `run`, but it does not block while it waits for a GPU. The caller will then ask for the scalars in `wanted`. */
+  complete(body: readonly Statement[], wanted: readonly Node[] = []): Promise<Halt | undefined> | Halt | undefined {
+    return this.machine.speculate?.(body, this.history, wanted) ?? this.run(body);
+  }
+
+  protected execute(statement: Statement): Exit {
+    return readStatement(this.rules, statement);
+  }
+
+  protected holds(condition: Condition): boolean {
+    return decide(condition, this.numberOf, this.sizeOf);
+  }
+
+  protected count(times: Node): number {
+    return this.numberOf(times);
+  }
+
   private perform(body: readonly Statement[]): Exit {
     for (const statement of body) {
-      const exit = readStatement(this.rules, statement);
+      const exit = this.execute(statement);
       if (exit) return exit;
     }
     return undefined;
@@ -62,13 +79,12 @@ export class Interpreter {
       this.machine.set(into.value, value);
       return void this.machine.set(into.error, roundingError);
     },
-    if: ({ condition, body, otherwise }) =>
-      this.perform(decide(condition, this.numberOf, this.sizeOf) ? body : otherwise),
+    if: ({ condition, body, otherwise }) => this.perform(this.holds(condition) ? body : otherwise),
     repeat: ({ times, body }) => {
-      let remaining = this.numberOf(times);
+      let remaining = this.count(times);
       return this.loop(() => remaining-- > 0, body);
     },
-    while: ({ condition, body }) => this.loop(() => decide(condition, this.numberOf, this.sizeOf), body),
+    while: ({ condition, body }) => this.loop(() => this.holds(condition), body),
     break: () => 'break',
     procedure: ({ body }) => this.perform(body),
     record: ({ value }) => void this.history.push(this.numberOf(value)),

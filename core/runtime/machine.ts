@@ -1,5 +1,5 @@
 import { PartwiseError } from '../base/errors.js';
-import type { Assignment } from '../compiler/algorithm/statements.js';
+import type { Assignment, Halt, Statement } from '../compiler/algorithm/statements.js';
 import type { Work } from '../compiler/algorithm/traversal.js';
 import { EPSILON, NEGLIGIBLE, TINY, untransposed } from '../compiler/language/algebra/index.js';
 import type { DynamicGraph, Node, Slot } from '../compiler/language/node.js';
@@ -40,21 +40,22 @@ export class Machine {
   private threads: Spread | undefined;
   /** How this process's shard of the program is cut, on threads or under MPI. */
   private shard: Pick<Spread, 'local' | 'takes'> | undefined;
-  private readonly fast: Lowering;
+  protected readonly fast: Lowering;
   private readonly asWritten: Lowering;
   private readonly assignments = new Map<Assignment, [Op, Op]>();
-  private readonly slack: number;
+  protected readonly slack: number;
 
   constructor(
     readonly engine: Engine,
     readonly bindings: Bindings,
     limits: DirectLimits = FAST,
+    store?: Store,
   ) {
     const [program, layout] = [new Program(engine.rowsOf && isTransient), new Layout(bindings)];
     this.fast = new Lowering(program, layout, limits);
     this.asWritten = new Lowering(program, layout, AS_WRITTEN);
     const process = bindings.partition && new ProcessRunner(engine, bindings, bindings.partition);
-    this.runner = process ?? new Store(engine, bindings);
+    this.runner = process ?? store ?? new Store(engine, bindings);
     this.shard = process;
     this.epsilon = epsilonOf(engine);
     const isSmall = bindings.leaves.every(
@@ -87,6 +88,9 @@ export class Machine {
     this.checkRoom(ops);
     for (const op of ops) this.runner.fuse(op);
   }
+
+  /** On a GPU, runs statements without blocking, and with few round trips. See `Interpreter.complete`. */
+  speculate?(body: readonly Statement[], history: number[], wanted: readonly Node[]): Promise<Halt | undefined>;
 
   /** Frees the engine and the threads. */
   close(): void {
@@ -126,12 +130,20 @@ export class Machine {
    */
   measure(scalar: Node, slack = this.slack): Measurement {
     const quick = this.runner.measure(this.fast.lower(scalar));
-    if (!(quick.roundingError > slack * this.epsilon * Math.abs(quick.value))) return quick;
+    const op = this.cancels(quick.value, quick.roundingError, slack) && this.formAsWritten(scalar);
+    return op ? this.runner.measure(op) : quick;
+  }
+
+  protected cancels(value: number, roundingError: number, slack: number): boolean {
+    return roundingError > slack * this.epsilon * Math.abs(value);
+  }
+
+  protected formAsWritten(scalar: Node): Op | undefined {
     const op = this.asWritten.lower(scalar);
     const isPossible = (ops: Op[]): boolean =>
       (this.shard?.takes(ops) ?? true) &&
       !this.bindings.anywhere(this.missingBytes(ops) >= this.engine.available() / 2);
-    return this.runner.holds(op) || isPossible(opsUnder([op])) ? this.runner.measure(op) : quick;
+    return this.runner.holds(op) || isPossible(opsUnder([op])) ? op : undefined;
   }
 
   /** A scalar to report: as accurate as the backend allows. */

@@ -9,6 +9,7 @@ import type { Backend } from '../numeric/engines/engine.js';
 import { backends, openEngine } from '../numeric/engines/index.js';
 import type { DenseMatrix } from '../numeric/matrix/dense.js';
 import { describeStored, type Matrix, storedValues } from '../numeric/matrix/matrix.js';
+import { residentOf } from '../numeric/matrix/resident.js';
 import { SparseMatrix } from '../numeric/matrix/sparse.js';
 import type { Bindings } from './bindings.js';
 import { float32Fault } from './float32-range.js';
@@ -30,13 +31,24 @@ export function chooseBackend(
   };
 }
 
+/** Under `'tfjs'`, the same values with each tensor as a matrix whose cells stay on the device until the host needs them. */
+export async function keepingTensors<Given>(backend: unknown, values: Given): Promise<Given> {
+  if (backend !== 'tfjs') return values;
+  const { activeDevice, withResidentTensors } = await import('../numeric/engines/tfjs/index.js');
+  return withResidentTensors(await activeDevice(), values);
+}
+
 /** Runs `work` on a machine, and frees its memory afterwards. */
 export async function withMachine<Result>(
   backend: Backend,
   bindings: Bindings,
   work: (machine: Machine) => Result | Promise<Result>,
 ): Promise<Result> {
-  const machine = new Machine(await openEngine(backend), bindings);
+  const engine = await openEngine(backend);
+  const machine =
+    engine.remote && !bindings.partition
+      ? new (await import('./device/machine.js')).DeviceMachine(engine, engine.remote, bindings)
+      : new Machine(engine, bindings);
   try {
     return await work(machine);
   } finally {
@@ -89,6 +101,9 @@ export function checkDomains(machine: Machine, roots: readonly Node[], everythin
     ) as [Node, Node?];
     const { need, atom } = requirement;
     if ((node.variables.size > 0 && (!everything || node.nonnegative)) || (need === 'nonnegative' && node.nonnegative))
+      continue;
+    const resident = node.kind === 'data' ? residentOf(machine.bindings.matrices.get(node.name)) : undefined;
+    if (resident && resident.range().low >= 0 && (need === 'nonnegative' || resident.leastMagnitude(true) > 0))
       continue;
     const isUniform = !weights || constantValue(weights) !== undefined;
     // Computing the weights is collective under MPI, so it cannot be left to the process that finds a breach.

@@ -39,7 +39,7 @@ export class Store implements Runner {
   private versions = 0;
 
   constructor(
-    private readonly engine: Engine,
+    protected readonly engine: Engine,
     constants: Constants,
     exchange?: Exchange,
     private readonly executor = new Executor(engine, constants, exchange),
@@ -55,7 +55,7 @@ export class Store implements Runner {
     if (op.kind === 'quotientProduct') this.producers.set(op.sampled, op);
   }
 
-  private registerOf(op: Op): Register {
+  protected registerOf(op: Op): Register {
     let register = this.registers[op.id];
     if (!register) {
       const buffer = (op.shape && this.engine.allocate(op.shape.rows, op.shape.columns)) as Buffer;
@@ -84,7 +84,7 @@ export class Store implements Runner {
     return true;
   }
 
-  private evaluate(op: Op): Register {
+  protected evaluate(op: Op): Register {
     if (this.isFresh(op)) return this.registers[op.id];
     const runs = this.producers.get(op) ?? op;
     const second = runs.kind === 'quotientProduct' ? runs.sampled : undefined;

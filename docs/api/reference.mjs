@@ -22,6 +22,7 @@ const sections = [
   ['Choosing a rank', 'choosing.md', 'models/workflows/selection core/numeric/clustering/consensus'],
   ['Saving', 'saving.md', 'models/workflows/saving'],
   ['Streaming', 'streaming.md', 'optimizers/online models/workflows/streaming'],
+  ['TensorFlow.js', 'tfjs.md', 'core/runtime/tfjs'],
   ['Clusters', 'clusters.md', 'core/runtime/parallel/mpi'],
   ['Graphs, linear algebra and scores', 'parts.md', 'core/numeric'],
   ['Extending', 'new-variant.md', 'optimizers/laws models/framework/declaration models/framework/options'],

@@ -4,6 +4,7 @@ export { type ErrorCode, PartwiseError } from '../../core/base/errors.js';
 export type { Divergence, OfSquare, Weighting } from '../../core/compiler/atoms/arguments.js';
 export * from '../../core/compiler/atoms/constraints/index.js';
 export * from '../../core/compiler/atoms/index.js';
+export { gradient } from '../../core/compiler/derive/public-gradient.js';
 export * from '../../core/compiler/language/index.js';
 export { formula, type Scope } from '../../core/compiler/syntax/formula.js';
 export { FormulaError } from '../../core/compiler/syntax/tokens.js';

@@ -3,6 +3,7 @@ import type { Problem } from '../../core/compiler/language/problem.js';
 import { withMissingData } from '../../core/compiler/syntax/rewrite.js';
 import { describeStored, type Matrix, storedValues, toMatrix } from '../../core/numeric/matrix/matrix.js';
 import { completed, hasMissingEntries } from '../../core/numeric/matrix/missing-entries.js';
+import { residentOf } from '../../core/numeric/matrix/resident.js';
 import { firstOutside } from '../../core/numeric/matrix/scan.js';
 import type { Values } from '../../core/runtime/bind.js';
 import { faultsOf } from '../../optimizers/compile/check.js';
@@ -103,6 +104,7 @@ export function withoutMaskedSamples(problem: Problem, input: Samples, given: Va
 export function checkComplete(model: string, declaration: ModelDeclaration<never>, input: Samples): void {
   if (declaration.problem.leaves.some((leaf) => leaf.kind === 'data' && leaf.traits.missing)) return;
   viewsOf(input).forEach((view, index) => {
+    if (residentOf(view)?.range().hasNaN === false) return;
     const position = firstOutside(storedValues(view), -Infinity, Infinity);
     if (position < 0) return;
     const seen = `${describeStored(Array.isArray(input) ? `X${index + 1}` : 'X', view, position)} (counting from 0)`;

@@ -8,6 +8,7 @@ import { declareMissing, replaceLeaves } from '../../core/compiler/syntax/rewrit
 import type { Matrix, MatrixLike } from '../../core/numeric/matrix/matrix.js';
 import { checkValues, type Values } from '../../core/runtime/bind.js';
 import { readShardOption } from '../../core/runtime/parallel/mpi/communicator.js';
+import { keepingTensors } from '../../core/runtime/session.js';
 import type { CompileOptions } from '../../optimizers/compile/options.js';
 import { compileOptionNames } from '../../optimizers/compile/options.js';
 import { compile } from '../../optimizers/fit/compile.js';
@@ -143,7 +144,9 @@ export class Model<Input = MatrixLike> {
     const given = checkValues(chosen ?? {});
     const shard = readShardOption(options.shard);
     if (shard) checkShardable(this as Model<never>, shard, options.init);
-    const samples = shard ? readOwnInput(this.name, this.kind, X, shard) : readInput(this.name, this.kind, X);
+    const samples = shard
+      ? readOwnInput(this.name, this.kind, X, shard)
+      : readInput(this.name, this.kind, await keepingTensors(options.backend, X));
     const model = this.#forInput(samples);
     const input = withoutMaskedSamples(model.problem, samples, given);
     checkComplete(this.name, model.declaration, input);

@@ -5,6 +5,7 @@ import { measure } from '../../core/compiler/algorithm/statements.js';
 import { isDynamicGraph } from '../../core/compiler/language/node.js';
 import { createOwnEngine } from '../../core/numeric/engines/own-memory.js';
 import { copyOf } from '../../core/numeric/matrix/blocks.js';
+import { residentOf } from '../../core/numeric/matrix/resident.js';
 import type { Bindings } from '../../core/runtime/bindings.js';
 import { Interpreter } from '../../core/runtime/interpreter.js';
 import { Machine } from '../../core/runtime/machine.js';
@@ -13,10 +14,14 @@ import { STATIONARITY } from '../compile/certificate.js';
 import { totalOf } from '../solvers/step.js';
 import type { Factors } from './results.js';
 
-/** Not so where the certificate reads multipliers, a rebuilt graph or the iterate before, or needs other processes. */
-export const canDeferCertificate = ({ problem, actions, certificate }: Algorithm, { partition }: Bindings): boolean =>
+/** Not so where the certificate reads multipliers, a rebuilt graph or the iterate before, or needs other processes or a tensor that may be disposed. */
+export const canDeferCertificate = (
+  { problem, actions, certificate }: Algorithm,
+  { partition, matrices }: Bindings,
+): boolean =>
   certificate.length > 0 &&
   !partition &&
+  ![...matrices.values()].some(residentOf) &&
   !problem.leaves.some(isDynamicGraph) &&
   actions.every((action) => !action.residuals && !(isStep(action) && action.relaxes));
 

@@ -1,5 +1,8 @@
+import { runsOnDevice } from '../../core/compiler/algorithm/routines/index.js';
+import { isDynamicGraph } from '../../core/compiler/language/node.js';
 import { estimate, plannedWork } from '../../core/compiler/lower/estimate.js';
 import { planningSizes } from '../../core/compiler/lower/layout.js';
+import { cellsOf, type Op } from '../../core/compiler/lower/ops.js';
 import type { Values } from '../../core/runtime/bind.js';
 import type { Bindings } from '../../core/runtime/bindings.js';
 import { formatBytes } from '../../core/runtime/machine.js';
@@ -20,6 +23,17 @@ const formatFlops = (flops: number): string =>
       ? `${(flops / 1e6).toFixed(1)} Mflops`
       : `${Math.round(flops)} flops`;
 
+/** What a GPU has no kernel for, each with the size of its largest input. */
+function hostWork(runs: readonly Op[], { leaves }: Bindings): string[] {
+  const calls = runs.flatMap((op) => {
+    if (op.kind !== 'call' || runsOnDevice(op.routine)) return [];
+    const { shape } = op.inputs.reduce((a, b) => (cellsOf(b) > cellsOf(a) ? b : a));
+    return `${op.routine.name} of ${shape?.rows ?? 1} × ${shape?.columns ?? 1}`;
+  });
+  const all = new Set([...calls, ...leaves.filter(isDynamicGraph).map(({ name }) => `the neighbours in ${name}`)]);
+  return all.size > 0 ? [`On a GPU, these run on the host: ${[...all].join(', ')}.`] : [];
+}
+
 function explainBound(algorithm: Algorithm, bindings: Bindings): string {
   const { partition } = bindings;
   const { sizeOf } = planningSizes(bindings);
@@ -29,7 +43,7 @@ function explainBound(algorithm: Algorithm, bindings: Bindings): string {
   const takes = ({ flops, bytes }: { flops: number; bytes: number }): string =>
     `takes about ${formatFlops(flops)} and ${formatBytes(bytes)} of memory in float32.`;
   const whole = estimate(work, bindings);
-  const footer = [`With ${sizes}, an iteration ${takes(whole)}`];
+  const footer = [`With ${sizes}, an iteration ${takes(whole)}`, ...hostWork(whole.runs, bindings)];
   if (!partition) return explainAsText(algorithm, footer, sizeOf);
   const { along, count, group } = partition;
   checkSteps(algorithm, work, bindings, along);

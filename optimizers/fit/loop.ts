@@ -14,7 +14,7 @@ import type { Settings } from './options.js';
 import { progressBar, reportProgress } from './progress.js';
 import type { Recovery } from './recovery.js';
 import { measureTerms, readFactors } from './results.js';
-import { type TermHistoryEntry, termsAt } from './term-history.js';
+import { type TermHistoryEntry, termsAt, termsDue } from './term-history.js';
 
 /** A fit lets the event loop run about this often. */
 const SLICE_MILLISECONDS = 20;
@@ -92,7 +92,7 @@ export async function iterate(
   let yieldedAt = -Infinity;
   try {
     for (let done = interpreter.history.length - 1; ; done++) {
-      let stopReason = interpreter.run(algorithm.stoppingTest) as StopReason | undefined;
+      let stopReason = (await interpreter.complete(algorithm.stoppingTest)) as StopReason | undefined;
       if (!stopReason && done >= maxIterations) stopReason = 'maxIterations';
       if (!stopReason && performance.now() - yieldedAt > SLICE_MILLISECONDS) {
         await yieldToEventLoop();
@@ -102,7 +102,7 @@ export async function iterate(
       if (checkpointer?.isDue(done, stopReason !== undefined)) await checkpointer.write(state);
       if (stopReason) return stopReason;
 
-      if (interpreter.run(algorithm.iteration)) return 'diverged';
+      if (await interpreter.complete(algorithm.iteration, termsDue(algorithm, done + 1))) return 'diverged';
       recordTerms(state);
       const seconds = (performance.now() - began) / 1000;
       const progress = { iteration: done + 1, objective: interpreter.history[done + 1], maxIterations, seconds };

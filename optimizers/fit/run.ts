@@ -6,7 +6,7 @@ import type { Values } from '../../core/runtime/bind.js';
 import type { Bindings } from '../../core/runtime/bindings.js';
 import { rebuildGraphs } from '../../core/runtime/dynamic-graphs.js';
 import { Interpreter } from '../../core/runtime/interpreter.js';
-import { checkDomains, chooseBackend, withMachine } from '../../core/runtime/session.js';
+import { checkDomains, chooseBackend, keepingTensors, withMachine } from '../../core/runtime/session.js';
 import type { Algorithm } from '../compile/algorithm.js';
 import { LEAST_OBJECTIVE } from '../compile/best-iterate.js';
 import { fixedNodes } from '../solvers/projection.js';
@@ -129,7 +129,7 @@ async function recover(
 
 async function fitOnce(plan: Plan, values: Values, settings: Settings): Promise<Fit> {
   const { algorithm } = plan;
-  const { bindings, given } = bindFit(algorithm, values, settings);
+  const { bindings, given } = bindFit(algorithm, await keepingTensors(settings.backend, values), settings);
   const { backend, warnings } = chooseBackend(settings.backend, algorithm.problem.terms, bindings);
   chooseStorage(algorithm.iteration, bindings);
   const first = { algorithm, backend, recoveries: [] };

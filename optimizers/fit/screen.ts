@@ -6,6 +6,7 @@ import { descendants, type Leaf, type NodeOf } from '../../core/compiler/languag
 import type { Problem } from '../../core/compiler/language/problem.js';
 import { DenseMatrix } from '../../core/numeric/matrix/dense.js';
 import { largestMagnitude, type Matrix } from '../../core/numeric/matrix/matrix.js';
+import { residentOf } from '../../core/numeric/matrix/resident.js';
 import { SparseMatrix } from '../../core/numeric/matrix/sparse.js';
 import { bind, toLeafMatrix, type Values } from '../../core/runtime/bind.js';
 import type { Bindings } from '../../core/runtime/bindings.js';
@@ -37,7 +38,11 @@ export function maskedCells(
   const masks = given
     .map((mask) => toLeafMatrix(mask, values[mask.name]))
     .filter((mask) => [1, rows].includes(mask.rows) && [1, columns].includes(mask.columns))
-    .filter((mask) => mask instanceof SparseMatrix || mask.data.includes(0));
+    .filter(
+      (mask) =>
+        mask instanceof SparseMatrix ||
+        (residentOf(mask)?.leastMagnitude(true) ?? Number(!mask.data.includes(0))) === 0,
+    );
   return masks.length > 0 ? (i, j) => masks.some((mask) => mask.get(i % mask.rows, j % mask.columns) === 0) : undefined;
 }
 

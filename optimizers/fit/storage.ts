@@ -2,6 +2,7 @@ import type { Statement } from '../../core/compiler/algorithm/statements.js';
 import { estimate, plannedWork } from '../../core/compiler/lower/estimate.js';
 import type { Extent } from '../../core/compiler/lower/layout.js';
 import { DenseMatrix } from '../../core/numeric/matrix/dense.js';
+import { residentOf } from '../../core/numeric/matrix/resident.js';
 import type { Bindings } from '../../core/runtime/bindings.js';
 
 const [FEWEST_CELLS, SAMPLES, DENSEST] = [2 ** 17, 4096, 0.3];
@@ -25,7 +26,7 @@ export function chooseStorage(iteration: readonly Statement[], bindings: Binding
   for (const leaf of bindings.leaves) {
     const matrix = bindings.matrices.get(leaf.name);
     // In sparse data that may have missing cells, a cell that is not stored is missing.
-    if (leaf.kind !== 'data' || leaf.traits.missing || !(matrix instanceof DenseMatrix)) continue;
+    if (leaf.kind !== 'data' || leaf.traits.missing || !(matrix instanceof DenseMatrix) || residentOf(matrix)) continue;
     const cells = matrix.data.length;
     const entries = cells >= FEWEST_CELLS ? Math.round(cells * sampledDensity(matrix)) : cells;
     if (entries > DENSEST * cells || Math.min(matrix.rows, matrix.columns) === 1) continue;

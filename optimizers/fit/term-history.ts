@@ -1,3 +1,4 @@
+import type { Node } from '../../core/compiler/language/node.js';
 import type { Machine } from '../../core/runtime/machine.js';
 import type { Algorithm } from '../compile/algorithm.js';
 
@@ -10,6 +11,10 @@ export interface TermHistoryEntry {
 /** Iterations 0 to 16, and then eight for each doubling: 64 of the first thousand. */
 const isRecorded = (iteration: number): boolean =>
   iteration <= 16 || iteration % 2 ** (Math.floor(Math.log2(iteration)) - 3) === 0;
+
+/** What `termsAt` will measure. */
+export const termsDue = ({ terms }: Algorithm, iteration: number): Node[] =>
+  isRecorded(iteration) && terms.length > 1 ? terms.map(({ node }) => node) : [];
 
 /**
  * The entry for this iteration, if one is due. The terms reuse the products of `objective`, which was just measured.

@@ -6,6 +6,7 @@ import { show } from '../../core/compiler/language/print/print.js';
 import { dimensionNames } from '../../core/compiler/language/problem.js';
 import type { DenseMatrix } from '../../core/numeric/matrix/dense.js';
 import { largestMagnitude, type Matrix, storedValues } from '../../core/numeric/matrix/matrix.js';
+import { residentOf } from '../../core/numeric/matrix/resident.js';
 import { SparseMatrix } from '../../core/numeric/matrix/sparse.js';
 import type { Bindings } from '../../core/runtime/bindings.js';
 import type { Partition } from '../../core/runtime/parallel/mpi/partition.js';
@@ -44,18 +45,24 @@ function quietLinesOf(matrix: Matrix, dims: Dims, axis: number, most: number, pa
   return own.filter((line) => counted[line] === group.size);
 }
 
+const unobservedIn = (totals: DenseMatrix): number[] =>
+  Array.from({ length: totals.rows }, (_, line) => line).filter((line) => totals.get(line, 1) === 0);
+
 /** For each axis of data with missing values that a variable has too, the lines in which nothing is observed. */
 export function unobservedLines({ leaves, variables }: Algorithm['problem'], bindings: Bindings) {
   return leaves
     .filter((leaf) => leaf.kind === 'data' && leaf.traits.missing)
     .flatMap((leaf) => {
-      const observed = bindings.constant(make({ kind: 'observed' }, leaf.dims, [leaf]));
+      const resident = bindings.partition ? undefined : residentOf(bindings.matrices.get(leaf.name));
+      const observed = (): Matrix => bindings.constant(make({ kind: 'observed' }, leaf.dims, [leaf]));
       return [0, 1]
         .filter((axis) => dimensionNames(variables).includes(leaf.dims[axis]))
         .map((axis) => ({
           leaf,
           axis,
-          empty: quietLinesOf(observed, leaf.dims, axis, 0, bindings.partition),
+          empty: resident
+            ? unobservedIn(resident.lineTotals(axis))
+            : quietLinesOf(observed(), leaf.dims, axis, 0, bindings.partition),
         }));
     });
 }

@@ -1,8 +1,8 @@
-// Lee and Seung's rules written by hand in tfjs, beside the same rules derived, both on the wasm backend.
+// Plans on tfjs's wasm backend, beside Lee and Seung's rules written by hand in tfjs and beside our own engine.
 import * as tf from '@tensorflow/tfjs-core';
 import '@tensorflow/tfjs-backend-wasm';
 import { DenseMatrix, nmf } from '../../dist/index.js';
-import { formatSeconds, printHead, printRow, timed } from './report.mjs';
+import { formatSeconds, median, printHead, printRow } from './report.mjs';
 import { errorOf, load, randomStart, workloads } from './workloads.mjs';
 
 const upload = ({ rows, columns, data }) => tf.tensor2d(Float32Array.from(data), [rows, columns]);
@@ -28,28 +28,48 @@ function byHand(samples, start, iterations) {
   });
 }
 
-async function derived(X, init, maxIterations) {
-  const options = { solver: 'multiplicative', init, maxIterations, tolerance: 0, progressBar: false };
+const derived = (settings) => async (X, init, maxIterations) => {
+  const options = { ...settings, init, maxIterations, tolerance: 0, progressBar: false };
   return (await nmf({ rank: init.H.rows }).fit(X, options)).factors;
+};
+
+const contests = [
+  ['Lee–Seung', 'by hand in tfjs', derived({ solver: 'multiplicative', backend: 'tfjs' }), byHand],
+  ['default plan', 'default engine, one thread', derived({ backend: 'tfjs' }), derived({ threads: 1 })],
+];
+
+/** Every side has one thread, so the processor's time is the elapsed time of a quiet machine. */
+async function processorSeconds(action) {
+  const before = process.cpuUsage();
+  const result = await action();
+  const { user, system } = process.cpuUsage(before);
+  return { result, seconds: (user + system) / 1e6 };
 }
 
-export async function handWritten({ data, quick }) {
+export async function handWritten({ data, quick, starts }) {
   if (!(await tf.setBackend('wasm'))) throw new Error("tfjs's wasm backend did not start.");
   const iterations = quick ? 20 : 200;
-  console.log(`${iterations} multiplicative iterations from one start, in seconds, on tfjs ${tf.version_core}.\n`);
-  printHead(['workload', 'Partwise', '‖X − W H‖', 'by hand', '‖X − W H‖', 'lead']);
+  console.log(
+    `Seconds of processor time for ${iterations} iterations on tfjs ${tf.version_core}: medians of ${starts}, run in turn.\n`,
+  );
+  printHead(['workload', 'plan', "'tfjs' on wasm", '‖X − W H‖', 'beside', 'its time', '‖X − W H‖', 'ratio']);
   for (const name of quick ? ['coil20'] : ['coil20', 'pie']) {
     const X = await load(data, workloads[name]);
     const start = randomStart(X, workloads[name].rank, 0);
-    const sides = [];
-    for (const solve of [derived, byHand]) {
-      await solve(X, start, 2);
-      sides.push(await timed(() => solve(X, start, iterations)));
+    for (const [plan, rival, ...sides] of contests) {
+      for (const solve of sides) await solve(X, start, 20);
+      const rounds = [];
+      for (let round = 0; round < starts; round++)
+        rounds.push([
+          await processorSeconds(() => sides[0](X, start, iterations)),
+          await processorSeconds(() => sides[1](X, start, iterations)),
+        ]);
+      const [ours, theirs] = [0, 1].map((side) => [
+        formatSeconds(median(rounds.map((round) => round[side].seconds))),
+        errorOf(X, rounds[0][side].result, 'frobenius').toPrecision(6),
+      ]);
+      const ratio = median(rounds.map(([first, second]) => first.seconds / second.seconds));
+      printRow([`${name}, rank ${start.H.rows}`, plan, ...ours, rival, ...theirs, ratio.toFixed(2)]);
     }
-    const cells = sides.flatMap(({ seconds, result }) => [
-      formatSeconds(seconds),
-      errorOf(X, result, 'frobenius').toPrecision(6),
-    ]);
-    printRow([`${name}, rank ${start.H.rows}`, ...cells, `${(sides[1].seconds / sides[0].seconds).toFixed(1)}×`]);
   }
 }

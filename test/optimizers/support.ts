@@ -1,6 +1,7 @@
-import { expect } from 'vitest';
+import { expect, inject } from 'vitest';
 import * as p from '../../index.js';
 import { entriesOf, randomRows } from '../support/numbers.js';
+import { tfjsOn } from '../support/tfjs.js';
 import { matmul } from '../support/twin.js';
 
 export const X = p.data('X', ['n', 'm'], { nonnegative: true });
@@ -12,16 +13,18 @@ export const frobenius = p.sumSquares(X.minus(W.matmul(H))).named('fit');
 export const divergence = p.kl(X, W.matmul(H)).named('fit');
 export const roughness = p.smoothness(W, A).times(lambda).named('graph');
 
-export const backends = ['wasm', 'float64', 'cpu'];
 export const solvers = ['auto', 'multiplicative', 'hals', 'gradient', 'admm'];
 
-/** By default each solver runs on wasm, and 'auto' on each backend. `EDGES=all` runs every pair. */
+/** By default each solver runs on wasm, and 'auto' on each backend. `EDGES=all` runs every pair, and adds tfjs's wasm backend. */
 export const isExhaustive = process.env.EDGES === 'all';
+/** A browser asks for its own. */
+export const backends = inject('backends') ?? ['wasm', 'float64', 'cpu', ...(isExhaustive ? ['tfjs'] : [])];
+if (backends.includes('tfjs')) await tfjsOn('wasm');
 export const everywhere = solvers
   .flatMap((solver) => backends.map((backend) => [solver, backend]))
   .filter(([solver, backend]) => isExhaustive || solver === 'auto' || backend === 'wasm');
 
-export const someBackends = isExhaustive ? backends : ['wasm'];
+export const someBackends = isExhaustive ? backends : backends.slice(0, 1);
 export const starts = ['random', 'nndsvd', 'nndsvda', 'nndsvdar', 'svd', 'kmeans'];
 
 /** A matrix as MATLAB writes it: '1 2; 3 4'. */

@@ -1,5 +1,6 @@
 import * as constraints from '../atoms/constraints/index.js';
 import * as atoms from '../atoms/index.js';
+import { gradient } from '../derive/public-gradient.js';
 import { Expression, toExpression } from '../language/expression.js';
 import * as functions from '../language/functions.js';
 import { data, graph, identity, observed, ones, parameter, variable } from '../language/leaves.js';
@@ -21,6 +22,7 @@ export const vocabulary: ReadonlyMap<string, Callable> = new Map(
     ...functions,
     ...Object.fromEntries(methods),
     data,
+    gradient,
     graph,
     variable,
     parameter,

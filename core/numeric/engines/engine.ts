@@ -1,8 +1,12 @@
 import type { Chain } from '../kernels/operations.js';
+import type { DenseMatrix } from '../matrix/dense.js';
 import type { CompressedRows } from '../matrix/sparse.js';
 
-/** Where a program runs: tfjs's backends in float32, or Partwise's kernels in float64. */
-export type Backend = 'wasm' | 'cpu' | 'webgl' | 'webgpu' | 'float64';
+/**
+ * Where a program runs. `'wasm'` and `'float64'` are Partwise's own SIMD kernels, in float32 and float64. `'tfjs'` is the
+ * program's active TensorFlow.js backend, and the other three are the TensorFlow.js backends of those names.
+ */
+export type Backend = 'wasm' | 'float64' | 'tfjs' | 'cpu' | 'webgl' | 'webgpu';
 
 /** A dense row-major matrix in an engine's memory. The values on a pattern are a buffer of entries × 1. */
 export interface Buffer {
@@ -75,6 +79,31 @@ export interface ColumnSweepCall
   readonly shape: LineShape;
 }
 
+/** The routines that a GPU has kernels for. All others run on the host. */
+export const deviceRoutines = ['maxima', 'sumToOne', 'weights', 'exclusiveThreshold'] as const;
+
+export type DeviceRoutineName = (typeof deviceRoutines)[number];
+
+export interface DeviceRoutine {
+  readonly name: DeviceRoutineName;
+  readonly attributes: readonly unknown[];
+  /** The definition. */
+  run(inputs: readonly DenseMatrix[], epsilon: number): DenseMatrix | number;
+}
+
+/** What an engine offers whose memory the host cannot see, so that every read is a round trip. */
+export interface Remote {
+  /** As `reduce`, into a 1 × 2 buffer whose cells add up to the result. */
+  reduceInto(out: Buffer, call: ChainCall, reduction: 'total' | 'largest'): void;
+  routine(out: Buffer, routine: DeviceRoutine, inputs: readonly (Buffer | number)[]): void;
+  /** Is `read` free? */
+  isFetched(buffer: Buffer): boolean;
+  /** Reads some buffers back as one array. */
+  fetch(buffers: readonly Buffer[]): Promise<void>;
+  /** The same, blocking the thread. */
+  fetchNow(buffers: readonly Buffer[]): void;
+}
+
 /**
  * The kernels that a program is made of. Each overwrites all of `out`, which is never one of its inputs.
  * An engine serves one run, and owns what it allocated until `dispose`.
@@ -82,6 +111,7 @@ export interface ColumnSweepCall
 export interface Engine {
   readonly backend: Backend;
   readonly bytesPerValue: 4 | 8;
+  readonly remote?: Remote;
   /** How many more bytes can be allocated. */
   available(): number;
   /** The contents are arbitrary until written. Throws a 'memory' error when there is no room. */
@@ -94,6 +124,8 @@ export interface Engine {
   /** `out` has as many cells as `a`, in any shape. */
   copy(out: Buffer, a: Buffer): void;
   transpose(out: Buffer, a: Buffer): void;
+  /** Transposes each row as a slow × fast matrix. Without this, the host does it. */
+  swapAxes?(out: Buffer, a: Buffer, swap: readonly [slow: number, fast: number]): void;
   /** a b, aᵀ b or a bᵀ. With one buffer on both sides the result is a Gram matrix, and exactly symmetric. */
   product(out: Buffer, a: Buffer, b: Buffer, form: 'ab' | 'atb' | 'abt'): void;
   /** S b, where S has `values` on `pattern`. */

@@ -13,17 +13,6 @@ export interface Algebra<T> {
   entrywise(operation: string, ...args: T[]): T;
 }
 
-/** What a tfjs form is written with: the arguments as tensors of one shape, and tfjs's kernels by name. */
-export interface TensorAlgebra<T> {
-  readonly a: T;
-  readonly b: T;
-  readonly zeros: T;
-  fill(value: number): T;
-  run(kernel: string, inputs: Record<string, T>): T;
-  isZero(a: T): T;
-  select(condition: T, yes: T, no: T): T;
-}
-
 type Derivative = <T>(algebra: Algebra<T>) => T;
 
 /** All that is known of one scalar operation. Its arguments are called a and b. */
@@ -37,8 +26,6 @@ export interface ScalarOperation {
    * gives series instead, one pass over the cells for each: there b is one number, and `to` holds the last pass's result.
    */
   readonly simd: string | readonly string[];
-  /** A tfjs kernel, or a composition where that treats 0 or NaN otherwise than `value` does. */
-  readonly tfjs: string | (<T>(algebra: TensorAlgebra<T>) => T);
   /** When the result is known to be nonnegative, given which arguments are. */
   readonly nonnegative: 'always' | 'ifAny' | 'ifAll' | 'unknown';
   /** When the result is known to be zero, given which arguments are. Sparse patterns follow from it. */

@@ -42,7 +42,7 @@ const savedModel = fields({
   labels: listOf(whole(-1)),
   classes: listOf(label),
   seed: whole(0),
-  backend: optional(oneOf('wasm', 'cpu', 'webgl', 'webgpu', 'float64')),
+  backend: optional(oneOf('wasm', 'float64', 'tfjs', 'cpu', 'webgl', 'webgpu')),
 });
 
 export const savedFit = fields({

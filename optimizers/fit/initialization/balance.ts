@@ -9,6 +9,7 @@ import { descendants, type Leaf, type Node } from '../../../core/compiler/langua
 import type { Problem } from '../../../core/compiler/language/problem.js';
 import { DenseMatrix } from '../../../core/numeric/matrix/dense.js';
 import { type Matrix, storedValues } from '../../../core/numeric/matrix/matrix.js';
+import { residentOf } from '../../../core/numeric/matrix/resident.js';
 import { SparseMatrix } from '../../../core/numeric/matrix/sparse.js';
 import type { Bindings } from '../../../core/runtime/bindings.js';
 
@@ -43,6 +44,8 @@ function scalableData({ roots, variables }: Problem, dimension: string): Leaf[] 
 
 /** For the rows and for the columns, a matrix that holds each line's sum of magnitudes and its number of known cells. */
 function lineTotals(matrix: Matrix, hasMissing: boolean): DenseMatrix[] {
+  const resident = residentOf(matrix);
+  if (resident) return [0, 1].map((axis) => resident.lineTotals(axis));
   const { rows, columns } = matrix;
   const [values, sparse] = [storedValues(matrix), matrix instanceof SparseMatrix ? matrix : undefined];
   const totals = [new DenseMatrix(rows, 2), new DenseMatrix(columns, 2)];
@@ -104,7 +107,8 @@ function unevenness(sizes: Float64Array): { ratio: number; light: number } | und
 export function scaleLines<Kind extends Matrix>(matrix: Kind, axis: number, factors: Float64Array): Kind {
   const scaled = (value: number, i: number, j: number): number => value * factors[axis === 0 ? i : j];
   if (matrix instanceof SparseMatrix) return matrix.mapStored(scaled) as Kind;
-  return DenseMatrix.from(matrix.rows, matrix.columns, (i, j) => scaled(matrix.get(i, j), i, j)) as Kind;
+  return (residentOf(matrix)?.scaled(axis, factors) ??
+    DenseMatrix.from(matrix.rows, matrix.columns, (i, j) => scaled(matrix.get(i, j), i, j))) as Kind;
 }
 
 function balanceAlong(problem: Problem, dimensions: readonly string[], sofar: Balanced): Balanced {

@@ -1,11 +1,12 @@
 // Drives Chromium. The arguments name the parts to run, by default all.
 import { checkBackends } from './backends/checks.mjs';
+import { checkGpu } from './backends/gpu.mjs';
 import { checkPlayground } from './playground/checks.mjs';
 import { counts, fail } from './report.mjs';
 import { inTemporaryFolder } from './support.mjs';
 import { checkVite } from './vite/checks.mjs';
 
-const parts = { playground: checkPlayground, backends: checkBackends, vite: checkVite };
+const parts = { playground: checkPlayground, backends: checkBackends, gpu: checkGpu, vite: checkVite };
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(parts);
 const unknown = wanted.find((name) => !Object.hasOwn(parts, name));
 if (unknown !== undefined) {

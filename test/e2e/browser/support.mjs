@@ -91,7 +91,10 @@ export async function openPage(browser, url, { before, ...options } = {}) {
   if (before) await context.addInitScript(before);
   const page = await context.newPage();
   page.on('pageerror', (error) => complaints.push(String(error)));
-  page.on('console', (message) => ['error', 'warning'].includes(message.type()) && complaints.push(message.text()));
+  // The driver remarks on every read that blocks.
+  const isComplaint = (message) =>
+    ['error', 'warning'].includes(message.type()) && !/GPU stall due to ReadPixels/.test(message.text());
+  page.on('console', (message) => isComplaint(message) && complaints.push(message.text()));
   await page.goto(url);
   return { page, complaints };
 }

@@ -1,7 +1,7 @@
 import { afterEach, expect, it, vi } from 'vitest';
-import { liveBuffers } from '../../../core/numeric/engines/index.js';
 import * as p from '../../../index.js';
 import { randomRows } from '../../support/numbers.js';
+import { choose, liveTensors } from '../../support/tfjs.js';
 import { backends, frobenius, planted, productOf, refusal, ring, roughness, solve, solvers, W } from '../support.js';
 
 const values = { X: randomRows(6, 5, 1), k: 2 };
@@ -93,20 +93,24 @@ it('draws a bar on a terminal unless told otherwise', async () => {
   expect(await drawn({ onProgress: () => {} })).toBe('');
 });
 
-it.each(['cpu'])('leaves no tensor on %s after a hundred fits, some of which fail', async (backend) => {
-  const before = liveBuffers();
-  let during = 0;
-  const watch = () => (during = liveBuffers());
-  const fail = () => {
-    throw new Error('from the callback');
-  };
-  for (let seed = 0; seed < 100; seed++) {
-    const run = plan.fit(values, { backend, seed, maxIterations: 1, onProgress: seed % 10 ? watch : fail });
-    await (seed % 10 ? run : expect(run).rejects.toThrow('from the callback'));
-  }
-  expect(during).toBeGreaterThan(before);
-  expect(liveBuffers()).toBe(before);
-});
+it.each(['cpu', 'tfjs:wasm', 'tfjs:remote'])(
+  'leaves no tensor on %s after a hundred fits, some of which fail',
+  async (name) => {
+    const backend = await choose(name);
+    const before = liveTensors();
+    let during = 0;
+    const watch = () => (during = liveTensors());
+    const fail = () => {
+      throw new Error('from the callback');
+    };
+    for (let seed = 0; seed < 100; seed++) {
+      const run = plan.fit(values, { backend, seed, maxIterations: 1, onProgress: seed % 10 ? watch : fail });
+      await (seed % 10 ? run : expect(run).rejects.toThrow('from the callback'));
+    }
+    expect(during).toBeGreaterThan(before);
+    expect(liveTensors()).toBe(before);
+  },
+);
 
 it('asks for what transform cannot know', async () => {
   const result = await solve([frobenius, roughness], { ...values, A: ring(6) }, { maxIterations: 2 });

@@ -1,3 +1,5 @@
+import { type DeviceRoutine, deviceRoutines } from '../../../numeric/engines/engine.js';
+import type { Routine } from '../../language/node.js';
 import { eigenvalues, eigenvectors, semidefinitePseudoInverse, smallestEigenvectors } from './decompositions.js';
 import { exclusiveThreshold } from './exclusive-threshold.js';
 import { lineMaxima } from './line-maxima.js';
@@ -23,3 +25,7 @@ export const routines = {
   λmax: spectralRadius,
   norm: spectralNormBound,
 };
+
+/** Has a GPU a kernel for it? */
+export const runsOnDevice = (routine: Routine): routine is Routine & DeviceRoutine =>
+  routine.attributes !== undefined && deviceRoutines.some((name) => name === routine.name);

@@ -10,6 +10,9 @@ const asRow = (values: number[]): DenseMatrix => new DenseMatrix(1, values.lengt
 const withArity = (arity: number): string[] =>
   Object.entries(operations).flatMap(([name, row]) => (row.derivatives.length === arity ? [name] : []));
 
+const isSubnormal = (value: number): boolean => value !== 0 && Math.abs(value) < 2 ** -126;
+const flush = (value: number): number => (Math.abs(value) < 2 ** -126 ? 0 : Math.fround(value));
+
 function slowChain(chain: Chain, inputs: number[], scalars: number[], round: (value: number) => number): number {
   const values: number[] = [];
   for (const step of chain) {
@@ -51,6 +54,13 @@ onEachBackend('chains', (bench, backend) => {
     return [...result(1, columns, (out) => bench.engine.map(out, call)).data].flatMap((found, j) => {
       const at = operands.map((values) => values[j]);
       const expected = slowChain(chain, at, scalars, round);
+      // WebGL and WebGPU allow a GPU to take a subnormal number for zero.
+      if (
+        bench.isGpu &&
+        [...at, expected].some(isSubnormal) &&
+        Object.is(flush(found), slowChain(chain, at.map(flush), scalars, flush))
+      )
+        return [];
       const near =
         Number.isFinite(expected) && Math.abs(found - expected) <= units * (epsilon * Math.abs(expected) + tiniest);
       return near || Object.is(found, expected) ? [] : [[...at, found, expected]];

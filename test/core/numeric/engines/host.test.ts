@@ -13,7 +13,9 @@ const prelude = `
     const [a, out] = [engine.allocate(2, 2), engine.allocate(2, 2)];
     engine.write(a, [1, 2, 3, 4]);
     engine.product(out, a, a, 'ab');
-    return [...engine.read(out)];
+    const cells = [...engine.read(out)];
+    engine.dispose();
+    return cells;
   }
   const report = (value) => console.log(JSON.stringify(value));`;
 const squared = [7, 10, 15, 22];

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { liveBuffers, openEngine } from '../../../../core/numeric/engines/index.js';
+import { openEngine } from '../../../../core/numeric/engines/index.js';
 import { createOwnEngine } from '../../../../core/numeric/engines/own-memory.js';
 import { onEachBackend, randomMatrix, slowProduct } from './support.js';
 
@@ -89,13 +89,4 @@ test('float64 engines that are alive together do not share memory, even after a 
   expect(engines.map((engine, index) => engine.read(buffers[index])[0])).toEqual([0, 1]);
   expect(engines[0].read(buffers[0]).buffer).not.toBe(engines[1].read(buffers[1]).buffer);
   for (const engine of engines) engine.dispose();
-});
-
-test.each(['cpu'] as const)('liveBuffers sees what a %s engine holds', async (backend) => {
-  const before = liveBuffers();
-  const engine = await openEngine(backend);
-  engine.transpose(engine.allocate(3, 2), engine.allocate(2, 3));
-  expect(liveBuffers()).toBe(before + 2);
-  engine.dispose();
-  expect(liveBuffers()).toBe(before);
 });

@@ -1,13 +1,15 @@
 import { afterEach, beforeEach, describe, expect, inject } from 'vitest';
 import { createRandom } from '../../../../core/base/random.js';
 import type { Buffer, Engine } from '../../../../core/numeric/engines/engine.js';
-import { liveBuffers, openEngine } from '../../../../core/numeric/engines/index.js';
+import { openEngine } from '../../../../core/numeric/engines/index.js';
 import { DenseMatrix } from '../../../../core/numeric/matrix/dense.js';
+import { choose, isGpu, liveTensors } from '../../../support/tfjs.js';
 
 export interface Bench {
   engine: Engine;
   /** The spacing of the engine's numbers at 1. */
   epsilon: number;
+  isGpu: boolean;
   upload(matrix: DenseMatrix): Buffer;
   /** What `kernel` writes into a buffer that was full of NaN. */
   result(rows: number, columns: number, kernel: (out: Buffer) => void): DenseMatrix;
@@ -18,9 +20,10 @@ export interface Bench {
  * Every test gets a new engine, and must leak nothing.
  */
 export function onEachBackend(title: string, suite: (bench: Bench, backend: string) => void): void {
-  describe.each(inject('backends') ?? ['float64', 'wasm', 'cpu'])(`${title} on %s`, (backend) => {
+  describe.each(inject('backends') ?? ['float64', 'wasm', 'cpu', 'tfjs:wasm'])(`${title} on %s`, (backend) => {
     const bench = {
       epsilon: backend === 'float64' ? 2 ** -52 : 2 ** -23,
+      isGpu: isGpu(backend),
       upload(matrix) {
         const buffer = bench.engine.allocate(matrix.rows, matrix.columns);
         bench.engine.write(buffer, matrix.data);
@@ -34,14 +37,15 @@ export function onEachBackend(title: string, suite: (bench: Bench, backend: stri
     } as Bench;
     let before: number;
     beforeEach(async () => {
-      before = liveBuffers();
-      bench.engine = await openEngine(backend);
+      const option = await choose(backend);
+      before = liveTensors();
+      bench.engine = await openEngine(option);
       // Whatever a kernel reads past the end of a buffer is then NaN.
       bench.engine.release(bench.upload(new DenseMatrix(2 ** 18, 1, new Float64Array(2 ** 18).fill(Number.NaN))));
     });
     afterEach(() => {
       bench.engine.dispose();
-      expect(liveBuffers()).toBe(before);
+      expect(liveTensors()).toBe(before);
     });
     suite(bench, backend);
   });

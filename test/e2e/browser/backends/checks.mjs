@@ -6,9 +6,10 @@ import { serveSuite } from './serve.mjs';
 
 /** Float32 has seven digits, and three iterations may cost two. */
 const TOLERANCE = 1e-5;
+const KERNEL_SUITES = '^(chains|dense|lines|sparse|the sweep)';
 
 // These run in the page. The first two ask the browser and not Partwise, so that a broken backend is never skipped.
-const isOffered = {
+export const isOffered = {
   webgl: () => document.createElement('canvas').getContext('webgl2') !== null,
   webgpu: async () => Boolean(await navigator.gpu?.requestAdapter()),
 };
@@ -48,8 +49,8 @@ function withLosableGpus() {
   };
 }
 
-async function kernelTests(page) {
-  const results = await page.evaluate(() => runTests());
+export async function passingTests(page, selection) {
+  const results = await page.evaluate((which) => runTests(which), selection);
   assert.ok(results.length > 0, 'The page declared no tests.');
   assert.deepEqual(
     results.filter(({ failure }) => failure),
@@ -74,7 +75,8 @@ async function checkWithGpu(browser, url) {
       skip(backend, 'this Chromium has no software renderer for it');
       continue;
     }
-    if (backend !== 'cpu') await checkPage('the kernel tests pass', backend, kernelTests);
+    if (backend === 'wasm' || backend === 'float64')
+      await checkPage('the kernel tests pass', backend, (page) => passingTests(page, { pattern: KERNEL_SUITES }));
     if (backend !== 'float64') await checkPage('fits agree with float64', backend, (page) => fitsAgree(page, backend));
     if (!isGpu) continue;
     const losing = async (page, complaints) => {

@@ -9,6 +9,7 @@ export async function serveSuite(outDir) {
     configFile: false,
     root: folder,
     logLevel: 'error',
+    define: { 'process.env.EDGES': JSON.stringify(process.env.EDGES ?? '') },
     resolve: { alias: { vitest: join(folder, 'vitest.js') } },
     // The package declares no side effects, and declaring a test is one.
     build: { outDir, emptyOutDir: true, minify: false, rolldownOptions: { treeshake: false } },

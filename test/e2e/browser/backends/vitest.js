@@ -24,7 +24,10 @@ const withEach = (declare) =>
     },
   });
 
-export const test = withEach((title, body) => tests.push({ title: `${suite.title}: ${title}`, body, suite }));
+const declare = withEach((title, body) => tests.push({ title: `${suite.title}: ${title}`, body, suite }));
+const runIf = (condition) => (condition ? declare : withEach(() => {}));
+export const test = Object.assign(declare, { runIf, skipIf: (condition) => runIf(!condition) });
+export const it = test;
 export const describe = withEach((title, body) => {
   const outer = suite;
   suite = { title, before: [...outer.before], after: [...outer.after] };
@@ -38,10 +41,12 @@ export const afterEach = (hook) => suite.after.push(hook);
 export const inject = (name) => new URLSearchParams(location.search).getAll(name);
 
 /** Runs the declared tests, and gives each title with its failure, if any. */
-export async function runTests() {
+export async function runTests({ pattern = '', every = 1, from = 0 } = {}) {
+  const matching = tests.filter(({ title }) => new RegExp(pattern).test(title));
   const results = [];
-  for (const { title, body, suite } of tests) {
+  for (const { title, body, suite } of matching.filter((_, at) => at % every === from)) {
     let failure;
+    const began = performance.now();
     for (const step of [...suite.before, body, ...suite.after]) {
       try {
         await step();
@@ -49,7 +54,8 @@ export async function runTests() {
         failure ??= `${error.message}\n${JSON.stringify(error.actual)?.slice(0, 300) ?? ''}`;
       }
     }
-    results.push({ title, failure });
+    results.push({ title, failure, seconds: Math.round(performance.now() - began) / 1000 });
+    console.debug(JSON.stringify(results.at(-1)));
   }
   return results;
 }

@@ -1,0 +1,123 @@
+import type { Buffer, ChainCall, Engine, Remote } from '../engine.js';
+import type { Positions } from '../host-kernels.js';
+import type { Tensor } from './devices.js';
+import { implementationOn, runKernel } from './kernels.js';
+import { isLocal, sizeOf, TensorBuffer, TensorMemory } from './memory.js';
+import { type Kernels, mapOperands, type TensorPattern } from './operands.js';
+
+const COPY = [{ op: 'input', index: 0 }] as const;
+
+/** The engine of any tfjs backend: the backend's own kernels for dense products and layout, and ours for the rest. */
+export class TfjsEngine extends TensorMemory implements Engine, Remote {
+  readonly remote: Remote | undefined = isLocal(this.device) ? undefined : this;
+  private readonly indices: Tensor[] = [];
+
+  readonly map = this.kernel('map');
+  readonly reduceInto = this.kernel('reduceInto');
+  readonly reduceAxis = this.kernel('reduceAxis');
+  readonly sparseProduct = this.kernel('sparseProduct');
+  readonly sampledProduct = this.kernel('sampledProduct');
+  readonly quotientProduct = this.kernel('quotientProduct', 2);
+  readonly gather = this.kernel('gather');
+  readonly scatter = this.kernel('scatter');
+  readonly sweep = this.kernel('sweep');
+  readonly rowSweep = this.kernel('rowSweep');
+  readonly columnSweep = this.kernel('columnSweep');
+  readonly project = this.kernel('project');
+  readonly rowGrams = this.kernel('rowGrams');
+  readonly routine = this.kernel('routine');
+
+  /** The method that runs a kernel of ours, whose first arguments are its outputs. */
+  private kernel<Method extends keyof Kernels>(method: Method, outputCount = 1): Kernels[Method] {
+    return (...all: unknown[]): void => {
+      const outputs = all.slice(0, outputCount) as TensorBuffer[];
+      this.compute(outputs, () => this.launch(method, outputs, all.slice(outputCount)));
+    };
+  }
+
+  private launch(method: keyof Kernels, outputs: readonly Buffer[], given: readonly unknown[]): Tensor[] {
+    const inputs: Tensor[] = [];
+    const args = mapOperands(given, (operand) => {
+      const tensor =
+        operand instanceof TensorBuffer ? this.tensorOf(operand) : 'dataId' in operand && (operand as Tensor);
+      return tensor ? inputs[inputs.push(tensor) - 1] : undefined;
+    }) as unknown[];
+    return runKernel(this.device, method, inputs, { outputs, args });
+  }
+
+  pattern({ rows, columns, rowStarts, columnIndices }: Positions): TensorPattern {
+    const { tf } = this.device;
+    const upload = (indices: Int32Array, length: number): Tensor => {
+      const column = this.guarded(() => tf.engine().makeTensor(indices.slice(0, length), [length, 1], 'int32'));
+      this.indices.push(tf.keep(column));
+      return column;
+    };
+    const entries = rowStarts[rows];
+    return {
+      rows,
+      columns,
+      entries,
+      rowStarts: upload(rowStarts, rows + 1),
+      columnIndices: upload(columnIndices, entries),
+    };
+  }
+
+  /** The copy is made by a kernel of ours, since on WebGL other kernels leave anything in a texture's padding. */
+  adopt(out: TensorBuffer, given: object): void {
+    const { tf } = this.device;
+    this.compute([out], () => {
+      const tensor = (given as Tensor).dtype === 'float32' ? given : tf.cast(given as Tensor, 'float32');
+      if (!this.remote) return [tf.clone(tensor as Tensor)];
+      return this.launch(
+        'map',
+        [out],
+        [{ chain: COPY, rows: out.rows, columns: out.columns, inputs: [tensor], scalars: [] }],
+      );
+    });
+  }
+
+  transpose(out: TensorBuffer, a: TensorBuffer): void {
+    this.compute([out], () => [this.device.tf.transpose(this.tensorOf(a))]);
+  }
+
+  swapAxes(out: TensorBuffer, a: TensorBuffer, [slow, fast]: readonly [number, number]): void {
+    const { tf } = this.device;
+    this.compute([out], () => [tf.transpose(tf.reshape(this.tensorOf(a), [-1, slow, fast]), [0, 2, 1])]);
+  }
+
+  product(out: TensorBuffer, a: TensorBuffer, b: TensorBuffer, form: 'ab' | 'atb' | 'abt'): void {
+    const { tf, activation } = this.device;
+    const [transposeA, transposeB] = [form === 'atb', form === 'abt'];
+    this.compute([out], () => {
+      if (sizeOf(a) === 0) return [tf.zeros([out.rows, out.columns])];
+      if (activation.backendName === 'wasm') return [this.productWithoutFlags(a, b, transposeA, transposeB)];
+      const result = tf.matMul(this.tensorOf(a), this.tensorOf(b), transposeA, transposeB);
+      // A GPU need not round the two halves of a Gram matrix alike.
+      return [this.remote && a === b && form !== 'ab' ? tf.maximum(result, tf.transpose(result)) : result];
+    });
+  }
+
+  /** With a transpose flag the wasm backend is ten times slower. */
+  private productWithoutFlags(a: TensorBuffer, b: TensorBuffer, transposeA: boolean, transposeB: boolean): Tensor {
+    const oriented = (buffer: TensorBuffer, isTransposed: boolean): Tensor =>
+      isTransposed ? this.transposeOf(buffer) : this.tensorOf(buffer);
+    return this.device.tf.matMul(oriented(a, transposeA), oriented(b, transposeB));
+  }
+
+  reduce(call: ChainCall, reduction: 'total' | 'largest'): number {
+    const pair = this.allocate(1, 2);
+    try {
+      this.reduceInto(pair, call, reduction);
+      const [high, low] = this.read(pair);
+      return high + low;
+    } finally {
+      this.release(pair);
+    }
+  }
+
+  override dispose(): void {
+    super.dispose();
+    for (const tensor of this.indices.splice(0)) tensor.dispose();
+    implementationOn(this.device).trim?.();
+  }
+}
