@@ -75,8 +75,11 @@ const boundRules: Rules<boolean, [Goal, Walk]> = {
   matmul: (node, goal, walk) => boundProduct(node, throughSum(goal, walk.used), walk),
   add: (node, goal, walk) => node.args.every((arg) => bound(arg, throughSum(goal, walk.used), walk)),
   power: (node, goal, walk) => {
-    // A whole power of a sum of mixed signs is multiplied out, and its negative cross terms are products.
-    if (goal.polynomial && isWholePower(node) && node.exponent <= HIGHEST_EXPANDED_POWER && !node.args[0].nonnegative)
+    // A whole power of a sum of mixed signs is multiplied out, and its negative cross terms are products. So is a square under
+    // weights C of mixed signs, since the gradient of ⟨C, (A W)²⟩ can be split as (Aᵀ C A)± W, whose parts are not semidefinite.
+    const isMixed =
+      !node.args[0].nonnegative || (walk.hasMixedSigns && node.exponent === 2 && node.args[0].kind === 'matmul');
+    if (goal.polynomial && isWholePower(node) && node.exponent <= HIGHEST_EXPANDED_POWER && isMixed)
       return bound(node.args[0], throughProduct(goal, 1 / node.exponent, walk.used), walk);
     const side = node.exponent < 0 ? opposite(goal.side) : goal.side;
     const polynomial = goal.polynomial && isWholePower(node) && node.exponent <= HIGHEST_EXPANDED_POWER;

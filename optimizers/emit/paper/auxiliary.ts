@@ -3,6 +3,8 @@
 import { describeValue, suggest } from '../../../core/base/checks.js';
 import { PartwiseError } from '../../../core/base/errors.js';
 import { gradient } from '../../../core/compiler/derive/gradient.js';
+import { monomialsOf } from '../../../core/compiler/derive/monomials.js';
+import { hessianTermOf } from '../../../core/compiler/derive/quadratic.js';
 import {
   add,
   addAll,
@@ -23,7 +25,14 @@ import {
 import { SCALAR } from '../../../core/compiler/language/dimensions.js';
 import { Expression, type Scalar } from '../../../core/compiler/language/expression.js';
 import { make } from '../../../core/compiler/language/intern.js';
-import { type Node, plainTraits, type Variable } from '../../../core/compiler/language/node.js';
+import {
+  depends,
+  descendants,
+  isZero,
+  type Node,
+  plainTraits,
+  type Variable,
+} from '../../../core/compiler/language/node.js';
 import { dimensionNames } from '../../../core/compiler/language/problem.js';
 import { type Algorithm, stepsOf } from '../../compile/algorithm.js';
 import { commonWeights } from '../../compile/choose.js';
@@ -80,23 +89,46 @@ export class Anchor {
 export const isProvedRatio = ({ proof, exponent }: RatioArgument): boolean =>
   proof !== undefined && exponent !== undefined && exponent <= proof.exponent * (1 + 1e-12);
 
+/** Does a constant of mixed signs enter by its positive or its negative part? */
+export const hasSplitConstant = (...nodes: Node[]): boolean =>
+  descendants(nodes, (node) => (node.kind === 'frozen' ? [] : node.args)).some(
+    (node) => node.kind === 'entrywise' && node.operation === 'maximum' && node.args.some(isZero),
+  );
+
+/** The summands of a side of the gradient that hold the variable. */
+export const varyingPart = (side: Node, variable: Node): Node[] =>
+  monomialsOf(side, variable).filter((monomial) => depends(monomial, variable));
+
+/**
+ * Are the two sides of a quadratic's Hessian known to be symmetric? Beyond products A V B, constants of mixed signs can be grouped
+ * in one way before the variable and in another after it, and are then split differently.
+ */
+export const isSymmetricSplit = ({ split }: RatioArgument, variable: Node): boolean =>
+  varyingPart(split.negative, variable).every((monomial) => {
+    const { twoSided, cellwise } = hessianTermOf(monomial, variable);
+    return twoSided || cellwise || !hasSplitConstant(monomial);
+  });
+
+function riseOfRatioBound(argument: RatioArgument, anchor: Anchor): Node | undefined {
+  if (!argument.proof) return undefined;
+  const [{ positive, negative }, { powers, isQuadratic }] = [argument.split, argument.proof];
+  if (!isQuadratic)
+    return subtract(anchor.powerBound(positive, powers.highest), anchor.powerBound(negative, powers.lowest));
+  const diagonal = anchor.powerBound(positive, 2);
+  // ∇⁻ is affine, and its part of the objective is kept as it is. Failing that, twice the diagonal bounds the whole Hessian.
+  return isSymmetricSplit(argument, anchor.variable)
+    ? subtract(diagonal, scale(0.5, inner(anchor.change, add(anchor.frozenIn(negative), anchor.at(negative)))))
+    : subtract(scale(2, diagonal), inner(anchor.change, anchor.at(add(positive, negative))));
+}
+
 /** G(V, V̄) − G(V̄, V̄) for the terms that the solver was given, if the step is known to lower such a bound. */
 function riseOfBound({ argument, variable }: Step, anchor: Anchor): Node | undefined {
   if (argument.kind === 'splitting') return undefined;
   if (argument.kind === 'idle') return addAll([], SCALAR);
   const surrogate = anchor.riseOf(totalOf([...argument.smooth, ...argument.nonsmooth]));
   switch (argument.kind) {
-    case 'ratio': {
-      if (!argument.proof) return undefined;
-      const [{ positive, negative }, { powers, isQuadratic }] = [argument.split, argument.proof];
-      // In the quadratic case ∇⁻ is affine, and its part of the objective is kept as it is.
-      return isQuadratic
-        ? subtract(
-            anchor.powerBound(positive, 2),
-            scale(0.5, inner(anchor.change, add(anchor.frozenIn(negative), anchor.at(negative)))),
-          )
-        : subtract(anchor.powerBound(positive, powers.highest), anchor.powerBound(negative, powers.lowest));
-    }
+    case 'ratio':
+      return riseOfRatioBound(argument, anchor);
     case 'coordinates': {
       const excess = argument.bounds.map(({ exact, bound }) =>
         anchor.quadratic(subtract(bound, addAll(exact, variable.dims))),

@@ -93,7 +93,7 @@ export class BlockText {
       tex`#s(${V}) = ${sumOf(surrogate.smooth)}`,
       ...(this.hasNonsmooth ? [tex`#g(${V}) = ${sumOf(surrogate.nonsmooth)}`] : []),
     ];
-    return tex`${text}${tangents}Up to a constant, $#f(${V})$ ${this.isReweighted ? tex`thus lies under $${this.taken(V)}$, and touches it at $${old}$` : tex`is $${this.taken(V)}$`},
+    return tex`${text}${tangents}${this.isReweighted ? 'Each part so bounded has a nonnegative weight. ' : ''}Up to a constant, $#f(${V})$ ${this.isReweighted ? tex`thus lies under $${this.taken(V)}$, and touches it at $${old}$` : tex`is $${this.taken(V)}$`},
       with${page.display(parts)}`;
   }
 

@@ -74,18 +74,21 @@ function assumptions(page: Typesetter, text: string): string {
   );
   const projected = steps.filter(
     ({ variable, argument }) =>
-      argument.kind === 'minimum' && argument.by === 'proximal map' && variable.constraints.some(couplesCells),
+      variable.constraints.some(couplesCells) &&
+      (argument.kind === 'proximal' ||
+        (argument.kind === 'minimum' && ['proximal map', 'local search'].includes(argument.by))),
   );
   const items = [
     tex`Arithmetic is exact. The data and the parameters are as the notation describes them${needs.size > 0 && `, and ${listed([...needs])}`}.`,
     tex`The start is feasible, and the objective is finite there${!totalOf(algorithm.terms).nonnegative && tex` and never $-\infty$`}.`,
     ratios.length > 0 &&
-      tex`Before each multiplicative step, of ${named(page, ratios)}, the parts $#P$ and $#N$ of the gradient are finite and $#P$ is positive in every entry in which the variable is positive. An
+      tex`Before each multiplicative step, of ${named(page, ratios)}, the parts $#P$ and $#N$ of the gradient are finite and the rule's denominator is positive in every entry in which the variable is positive. An
       entry that is zero stays zero, and is left out of the bound.`,
     minimized.length > 0 &&
       tex`The quadratic problems that the steps of ${named(page, minimized)} solve have a minimum.`,
     text.includes('\\varepsilon') && tex`No value falls below a floor $\varepsilon$.`,
-    projected.length > 0 && tex`The projection for ${named(page, projected)} returns a nearest feasible point.`,
+    projected.length > 0 &&
+      tex`The projection for ${named(page, projected)} returns a feasible point, and a nearest one where the step is derived as a minimum.`,
     trusted.size > 0 &&
       `The gradient, proximal map, curvature or bound that is supplied with ${listed([...trusted])} is correct.`,
   ];

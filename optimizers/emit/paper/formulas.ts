@@ -16,6 +16,7 @@ import {
   forKinds,
   isIdentity,
   isScalar,
+  isZero,
   type Node,
   type NodeOf,
   type Rules,
@@ -145,7 +146,7 @@ export const formulaRules: Rules<Printed | undefined, [Context]> = {
   distances: ({ args }, { show }) =>
     applied(
       'sqdist',
-      args.map((arg) => show(arg)),
+      args.map((arg) => (isZero(arg) ? `0 ${show(ones(arg.dims))}` : show(arg))),
     ),
   kronecker: ({ args }, { show }) => [args.map((arg) => show(arg, POSTFIX)).join(' \\otimes '), ENTRYWISE],
   reshape: (node, { show, symbols }) =>

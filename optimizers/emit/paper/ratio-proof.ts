@@ -1,6 +1,6 @@
 // The derivation of a multiplicative rule, after Lee and Seung (2001) and Yang and Oja (2012).
 
-import { degreeIn, monomialsOf } from '../../../core/compiler/derive/monomials.js';
+import { degreeIn } from '../../../core/compiler/derive/monomials.js';
 import type { Inequality, Powers } from '../../../core/compiler/derive/powers.js';
 import { splitGradient } from '../../../core/compiler/derive/split.js';
 import { addAll, multiply, scalarSummands } from '../../../core/compiler/language/algebra/index.js';
@@ -9,7 +9,7 @@ import { depends, descendants, isZero, type Node } from '../../../core/compiler/
 import { showExponent } from '../../../core/compiler/language/print/notation.js';
 import type { RatioArgument } from '../../solvers/argument.js';
 import { isDeclaredConcave, powersOfMonomial, recipeMonomials } from '../../solvers/multiplicative/exponent.js';
-import { isProvedRatio } from './auxiliary.js';
+import { hasSplitConstant, isProvedRatio, isSymmetricSplit, varyingPart } from './auxiliary.js';
 import type { BlockText } from './block-text.js';
 import { linesOf } from './setting.js';
 import { rulesIn } from './step-lines.js';
@@ -78,14 +78,14 @@ function termBounds(block: BlockText, { smooth, split }: RatioArgument, isListed
     return `${term} ${own.size > 0 ? '\\le' : '='} \\mathrm{const}${powerBound(block, sides, powers)}${tags}`;
   });
   if (rows.length === 0) return '';
-  const hasMixedSigns = descendants([split.positive, split.negative]).some(
-    (node) => node.kind === 'entrywise' && node.operation === 'maximum' && node.args.some(isZero),
-  );
+  const mixed =
+    hasSplitConstant(split.positive, split.negative) &&
+    ' Constants of mixed signs are split into two nonnegative parts first; a split that is larger on both sides only raises the bound.';
   const legend = [...used].map(
     (inequality) => `(${inequalities[inequality][0]}) is ${page.lettered(inequalities[inequality][1])}`,
   );
   return page.tex`${page.display(rows)}Each constant is the value of its left side at $${block.old}$, where the two sides are therefore equal.
-    ${legend.length > 0 && `${legend.join('; ')}. The bounds are taken from the outside in${hasMixedSigns ? ', after constants of mixed signs are split into their two parts' : ''}. `}`;
+    ${legend.length > 0 && page.tex`${legend.join('; ')}. The bounds are taken from the outside in.${mixed} `}`;
 }
 
 /** The separable bound with the highest power for ∇⁺ and the lowest for ∇⁻, and its minimizer. */
@@ -115,35 +115,37 @@ function byPowers(block: BlockText, argument: RatioArgument, powers: Powers): st
     }`;
 }
 
-/** A convex quadratic allows the full step, although the negative part of its Hessian is left in the bound. */
+/** A convex quadratic allows the full step, although its Hessian has negative entries. */
 function byConvexity(block: BlockText, argument: RatioArgument): string {
   const { page, old, V, G, s, anchor } = block;
   const { tex } = page;
   const others = termBounds(block, argument, (degree) => degree > 2);
-  const change = tex`#\Delta`;
-  const hessian = monomialsOf(argument.split.negative, anchor.variable).filter((part) =>
-    depends(part, anchor.variable),
-  );
-  const bound = tex`${G} = #f(${old}) + \langle #P - #N, ${change}\rangle + \tfrac12 \langle ${change}, #K \odot ${change}\rangle
-    - \tfrac12 \langle ${change}, ${block.onChange(addAll(hessian))}\rangle`;
-  const auxiliary = page.display(bound);
-  return tex`Let $${change} = ${V} - ${old}$ and $#K = #P \oslash ${old}$. ${
+  const isSharp = isSymmetricSplit(argument, anchor.variable);
+  const diagonal = tex`\langle #\Delta, #K \odot #\Delta\rangle`;
+  const kept = isSharp && block.onChange(addAll(varyingPart(argument.split.negative, anchor.variable)));
+  const curvature = kept ? tex`\tfrac12 ${diagonal} - \tfrac12 \langle #\Delta, ${kept}\rangle` : diagonal;
+  const auxiliary = page.display(tex`${G} = #f(${old}) + \langle #P - #N, #\Delta\rangle + ${curvature}`);
+  const lemma = page.display(tex`\sum_{#i} (#A #v)_{#i} #x_{#i}^2 / #v_{#i} - #x^\top #A #x
+    = \tfrac12 \sum_{#i, #j} #A_{#i #j} #v_{#i} #v_{#j} (#x_{#i} / #v_{#i} - #x_{#j} / #v_{#j})^2 \ge 0`);
+  return [
+    tex`Let $#\Delta = ${V} - ${old}$ and $#K = #P \oslash ${old}$, and write $#x$ and $#v$ for the entries of $#\Delta$ and $${old}$ as columns.`,
     others &&
-    tex`The terms of $${s}$ that are not quadratic add only to $#P$, with
-    powers of at most $2$:${others}As $\varphi_{#c} \le \varphi_2$ for $#c \le 2$, each lies under its tangent plus its own share of
-    $\tfrac12 \langle ${change}, #K \odot ${change}\rangle$. `
-  }As a matrix on the entries of $${V}$, the Hessian of the quadratic terms is
-    $#A - #B$, where $#A$ and $#B$ are symmetric with nonnegative entries, and give the parts of $#P$ and of $#N$ that are linear in $${old}$.
-    For the entries $#v$ of $${old}$ and any $#x$,${page.display(tex`\sum_{#i} (#A #v)_{#i} #x_{#i}^2 / #v_{#i} - #x^\top #A #x = \tfrac12 \sum_{#i, #j} #A_{#i #j} #v_{#i} #v_{#j}
-    (#x_{#i} / #v_{#i} - #x_{#j} / #v_{#j})^2 \ge 0`)}So the diagonal $#K$ can replace $#A$ in the expansion of $${s}$ about $${old}$, which gives the auxiliary
-    function${auxiliary}Its last term is that of $#B$. The rule takes the exponent $#\eta = ${showExponent(argument.exponent ?? 1)}$, so each entry of
-    $${change}$ lies between $0$ and that of $(#N - #P) \oslash #K$, and $\langle #P - #N, ${change}\rangle \le -\langle ${change}, #K \odot ${change}\rangle$. ${
-      argument.sums &&
-      tex`The multiplier $#\nu$ that keeps the sum of ${linesOf(argument.sums)} adds $#\nu^{-}$ to $#P$ and $#\nu^{+}$ to $#N$ in the rule. That
-      leaves the inequality true, since $\langle #\nu, ${change}\rangle = 0$. `
-    }With $#x$ the entries of $${change}$, the bound thus falls by at least half of $\langle ${change}, #K \odot ${change}\rangle + #x^\top #B #x$. That
-    is not negative: $#B$ comes from convex terms, so $-#x^\top #B #x \le \lvert #x\rvert^\top #B \lvert #x\rvert \le \lvert #x\rvert^\top #A \lvert #x\rvert
-    \le \langle ${change}, #K \odot ${change}\rangle$. `;
+      tex`The terms of $${s}$ that are not quadratic add only to $#P$, with powers of at most $2$:${others}As $\varphi_{#c} \le \varphi_2$
+      for $#c \le 2$, each lies under its tangent plus its own share of $\tfrac12 ${diagonal}$.`,
+    tex`The Hessian of the quadratic terms is $#A - #B$, where $#A$ and $#B$ are symmetric with nonnegative entries, and $#A #v$ is at most
+      their share of $#P$. The identity${lemma}shows that $#x^\top #A #x$ is at most their share of $${diagonal}$. So is $-#x^\top #B #x$:
+      as $#B$ comes from convex terms, $-#x^\top #B #x \le \lvert #x\rvert^\top #B \lvert #x\rvert \le \lvert #x\rvert^\top #A \lvert #x\rvert$.
+      The expansion of $${s}$ about $${old}$, with ${isSharp ? 'the first of these bounds' : 'both bounds'}, gives the auxiliary
+      function${auxiliary}${isSharp && tex`Its last term is $-\tfrac12 #x^\top #B #x$. `}The rule takes the exponent
+      $#\eta = ${showExponent(argument.exponent ?? 1)}$, so each entry of $#\Delta$ lies between $0$ and that of $(#N - #P) \oslash #K$, and
+      $\langle #P - #N, #\Delta\rangle \le -${diagonal}$.`,
+    argument.sums &&
+      tex`The multiplier $#\nu$ that keeps the sum of ${linesOf(argument.sums)} adds $#\nu^{-}$ to $#P$ and $#\nu^{+}$ to $#N$ in the rule,
+      which moves the entries by other amounts. The inequality stays true, since $\langle #\nu, #\Delta\rangle = 0$.`,
+    tex`${isSharp ? 'With the second bound, it' : 'It'} follows that the step does not raise $\mathcal{G}$. `,
+  ]
+    .filter((sentence) => sentence)
+    .join(' ');
 }
 
 /** From the gradient on. The result ends with the rule. */

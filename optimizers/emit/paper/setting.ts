@@ -122,10 +122,9 @@ function defineAtom(page: Typesetter, { rules, args }: NodeOf<'atom'>): string |
     state(String.fromCharCode((isScalar(arg) ? 97 : 65) + at), 'argument', arg.dims),
   );
   const sign = page.inline(atom(rules, letters));
-  if (rules.numeric)
-    return /\\rVert_\*|\\log\\det/.test(sign)
-      ? undefined
-      : `${sign} is the function \`\`${prose(rules.name)}'', which a program computes.`;
+  // The glossary has the standard functions.
+  if (/^\$\\(operatorname\{tr\}\([^ ]*\)|log\\det\(.*|lVert .*\\rVert_\*)\$$/.test(sign)) return undefined;
+  if (rules.numeric) return `${sign} is the function \`\`${prose(rules.name)}'', which a program computes.`;
   const body = page.inline(rules.body(letters));
   const countsCells = descendants([rules.body(letters)]).some(
     ({ kind, args: chain }) => kind === 'matmul' && chain.every((factor) => factor.kind === 'ones'),
@@ -170,7 +169,9 @@ export function notation(page: Typesetter, text: string): string {
     ...glossaryFor(text + things.join('') + [...atoms].join('')).map((entry) => page.lettered(entry)),
     ...atoms,
   ];
-  const items = [...things, ...own].filter((item) => item).map((item) => `\\item ${item}`);
+  const items = [...things, ...own, ...signs, 'Numbers are rounded to six digits.'].flatMap((item) =>
+    item ? `\\item ${item}` : [],
+  );
   const layout = '\\leftmargin=2em \\itemindent=-1em \\itemsep=0pt \\parsep=0pt';
-  return `\\begin{list}{}{${layout}}\n${items.join('\n')}\n\\end{list}\n${[...signs, 'Numbers are rounded to six digits.'].filter((sign) => sign).join('\n')}`;
+  return `\\begin{list}{}{${layout}}\n${items.join('\n')}\n\\end{list}`;
 }

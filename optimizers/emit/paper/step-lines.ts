@@ -44,6 +44,21 @@ export function assigning(page: Typesetter, target: string, value: string): Line
 const ruleLines = (page: Typesetter, target: Node, value: Node): Line[] =>
   assigning(page, page.formula(target), page.formula(value));
 
+/** The assignments of the weights that these nodes hold, unless earlier lines have made them. */
+function weightLines(page: Typesetter, nodes: readonly Node[]): Line[] {
+  for (const node of nodes) page.defineWeightsIn(node);
+  return page.definitions().map((sides) => ({ formula: sides.join(' \\gets ') }));
+}
+
+const shownIn = (body: readonly Statement[]): Node[] => rulesIn(body).map(({ shown }) => shown);
+
+/** The condition of a branch takes the place of its remarks. */
+const branchLines = (page: Typesetter, body: readonly Statement[]): Line[] =>
+  linesOf(
+    page,
+    body.filter(({ kind }) => kind !== 'remark'),
+  );
+
 /** A solver's remark, with its formulas. */
 export function worded(page: Typesetter, { text, nodes }: Remark): string {
   const parts = text.split('{}').map((words, at) => `${at > 0 ? page.inline(nodes[at - 1]) : ''}${prose(words)}`);
@@ -63,23 +78,17 @@ function conditionOf({ condition }: StatementOf<'if'>): string {
 
 const lineRules: StatementRules<Line[], [Typesetter]> = {
   assign: ({ target, shown }, page) => (shown ? ruleLines(page, target, shown) : []),
-  remark: (remark, page) => {
-    // The weights in a remark are defined like those of a rule.
-    for (const node of remark.nodes) page.defineWeightsIn(node);
-    const weights = page.definitions().map((sides) => ({ formula: sides.join(' \\gets ') }));
-    return [
-      ...weights,
-      { words: remark.isRule ? worded(page, remark) : `\\(\\triangleright\\) ${worded(page, remark)}` },
-    ];
-  },
+  remark: (remark, page) => [
+    ...weightLines(page, remark.nodes),
+    { words: `${remark.isRule ? '' : '\\(\\triangleright\\) '}${worded(page, remark)}` },
+  ],
   if: (branch, page) => {
     if (branch.condition.kind === 'longer') return linesOf(page, branch.otherwise);
-    const body = linesOf(page, branch.body);
-    if (body.length > 0) page.forgetWeights();
-    const otherwise = linesOf(page, branch.otherwise);
-    return body.length + otherwise.length > 0
-      ? [{ block: 'If', head: `{${conditionOf(branch)}}`, body, otherwise }]
-      : [];
+    const shown = shownIn([branch]);
+    if (shown.length === 0) return [];
+    const weights = weightLines(page, shown);
+    const [body, otherwise] = [branch.body, branch.otherwise].map((own) => branchLines(page, own));
+    return [...weights, { block: 'If', head: `{${conditionOf(branch)}}`, body, otherwise }];
   },
   repeat: ({ times, body }, page) => looped(`${constantValue(times)} times`, linesOf(page, body)),
   while: ({ body }, page) => linesOf(page, body),
@@ -109,8 +118,7 @@ function proximalLines(page: Typesetter, { variable, body }: Step, facts: Proxim
   const { steps, point, curvature, lipschitz, metric } = facts;
   const { tex } = page;
   const rules = rulesIn(body).filter(({ target }, at, all) => all.findIndex((other) => other.target === target) === at);
-  for (const { shown } of rules) page.defineWeightsIn(shown);
-  const weights = page.definitions().map((sides) => ({ formula: sides.join(' \\gets ') }));
+  const weights = weightLines(page, shownIn(body));
   const prepare = lipschitz ? ruleLines(page, curvature, lipschitz) : [];
   const round = [
     steps > 1
@@ -178,10 +186,8 @@ export function withTrial(page: Typesetter, step: Step, isTried: string): Line[]
   const [first] = trial;
   const branch = first.kind === 'if' && first.body.includes(body[0]) ? first : undefined;
   page.forgetWeights();
-  const tried = linesOf(
-    page,
-    (branch?.otherwise ?? trial).filter(({ kind }) => kind !== 'remark'),
-  );
-  const head = `{${isTried}${branch ? `, unless ${conditionOf(branch)}` : ''}}`;
-  return [{ block: 'If', head, body: tried, otherwise: stepLines(page, step) }];
+  if (!branch)
+    return [{ block: 'If', head: `{${isTried}}`, body: branchLines(page, trial), otherwise: stepLines(page, step) }];
+  const [weights, head] = [weightLines(page, shownIn(trial)), `{${isTried}, unless ${conditionOf(branch)}}`];
+  return [...weights, { block: 'If', head, body: branchLines(page, branch.otherwise), otherwise: linesOf(page, body) }];
 }

@@ -2,7 +2,7 @@
 
 import { expect } from 'vitest';
 import { evaluate } from '../../../../index.js';
-import { largest, map, minus, total } from '../../generated/arrays.js';
+import { largest, map, total } from '../../generated/arrays.js';
 import { afterStep } from './bounds.js';
 import { keyOf, Unreadable } from './reader.js';
 import { displaysIn, learn, Scope } from './scope.js';
@@ -143,7 +143,10 @@ export async function expectTrueDerivation({ plan, values, objective, project },
           scope.evaluate(rules[0].split(' \\gets ')[1]),
           (await afterStep(plan, name, values, point))[name],
         ];
-        expectClose(largest(minus(next, printed)), 0, 10 * largest(next), `rule ${rules[0]}`);
+        if (printed.flat().includes(Infinity)) throw new Unreadable('zero denominator');
+        // A number stands for a matrix of it, and the program keeps an entry that would vanish just above zero.
+        const error = largest(map(next, (value, i, j) => value - printed[i % printed.length][j % printed[0].length]));
+        expectClose(error, 0, 10 * largest(next) + 1e-12 * largest(start), `rule ${rules[0]}`);
       });
   }
 }

@@ -314,7 +314,7 @@ export function read(text, atoms = []) {
 /** The lines of the notation that define an atom by a formula. The reader knows traces and Laplacians by itself. */
 export function atomsIn(text) {
   const lines = text.matchAll(
-    /^\$([^$]+?(?:\)|\\rVert\S*)) = ([^$]+)\$(?: for \$\S+ \\in \\mathbb\{R\}\^\{(.*)\}\$)?\.$/gm,
+    /^\\item \$([^$]+?(?:\)|\\rVert\S*)) = ([^$]+)\$(?: for \$\S+ \\in \\mathbb\{R\}\^\{(.*)\}\$)?\.$/gm,
   );
   const bySign = [...lines].reduce((all, line) => all.set(line[1], [...(all.get(line[1]) ?? []), line]), new Map());
   return [...bySign]
