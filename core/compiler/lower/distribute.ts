@@ -15,6 +15,7 @@ import {
 import { UNIT } from '../language/dimensions.js';
 import { isScalar, type Node } from '../language/node.js';
 import type { Layout } from './layout.js';
+import { isConstant } from './ordering.js';
 
 /** The sizes, in cells, up to which a sum is formed as written. That is more accurate than its expansion. */
 export interface DirectLimits {
@@ -107,6 +108,13 @@ export class Distribution {
     return undefined;
   }
 
+  /** Is the factor at one end better multiplied with its neighbour once and for all, as in X Xᵀ for a wide X? */
+  private endsInSmallConstant({ args }: Node, end: number): boolean {
+    const pair = end === 0 ? args.slice(0, 2) : args.slice(-2);
+    const cells = this.layout.cells([pair[0].dims[0], pair[1].dims[1]]);
+    return pair.every(isConstant) && cells < this.layout.stored(args.at(end) as Node);
+  }
+
   /** X Hᵀ + E Hᵀ as (X + E) Hᵀ, and X A + X B as X (A + B), where one large product then does for several. */
   collect(sum: Node, isKnown: (chain: Node) => boolean): Node | undefined {
     const isLarge = (factor: Node): boolean =>
@@ -123,7 +131,7 @@ export class Distribution {
       const sharedOf = (arg: Node): Node => bodyOf(arg).args.at(end) as Node;
       const restOf = (arg: Node): Node => multiply(scaleOf(arg), matmul(...bodyOf(arg).args.toSpliced(end, 1)));
       const gains = (arg: Node): boolean =>
-        isLarge(sharedOf(arg)) ||
+        (isLarge(sharedOf(arg)) && !this.endsInSmallConstant(bodyOf(arg), end)) ||
         (bodyOf(arg).args.length === 2 && isLarge(restOf(arg)) && !this.layout.sparsityOf(restOf(arg)));
       for (const shared of new Set(products.map(sharedOf))) {
         const group = products.filter((arg) => sharedOf(arg) === shared && gains(arg));

@@ -12,7 +12,7 @@ const OVERSIZE_CHARGE = 1e4;
 export const keyOf = (factors: readonly Node[]): string => factors.map((factor) => factor.id).join();
 export const reversed = (factors: readonly Node[]): Node[] => factors.map(transpose).reverse();
 
-const isConstant = memoized((node) =>
+export const isConstant = memoized((node) =>
   descendants([node]).every((at) => at.kind !== 'variable' && at.kind !== 'state' && !isDynamicGraph(at)),
 );
 

@@ -80,7 +80,7 @@ function gramPart(block: Block, form: QuadraticBlock, orientation: Orientation):
 /** Sweeps run along rows or columns. Best is an exact Gram matrix, and then a small one. */
 export function chooseGramPart(block: Block, form: QuadraticBlock): GramPart | undefined {
   const merit = (part: GramPart): number =>
-    (part.isMajorized ? 0 : 2) + (block.ranks.has(part.orientation.dims[1]) ? 1 : 0);
+    (part.isMajorized ? 0 : 2) + (block.ranks.has(part.orientation.dims[process.env.SWAP && part.isMajorized ? 0 : 1]) ? 1 : 0);
   return orientations(block.variable)
     .flatMap((orientation) => gramPart(block, form, orientation) ?? [])
     .sort((a, b) => merit(b) - merit(a))[0];
