@@ -1,5 +1,7 @@
 import { type Either, isLeft, isRight, left, right } from 'fp-ts/lib/Either.js';
 import { PartwiseError } from '../../core/base/errors.js';
+import { isLonger } from '../../core/compiler/algorithm/conditions.js';
+import { when } from '../../core/compiler/algorithm/statements.js';
 import type { Term } from '../../core/compiler/language/problem.js';
 import { withinBlock } from '../solvers/admm/within-block.js';
 import { exact } from '../solvers/exact/index.js';
@@ -40,12 +42,31 @@ export function refuse(name: string, method: Method, refusal: Refusal, working: 
   );
 }
 
+/** A step with limits, completed by gradient steps for the sizes beyond them. */
+function withinLimits(block: Block, step: Step): Step | undefined {
+  if (!step.limits) return step;
+  const general = gradient({ ...block, automatic: true });
+  if (isLeft(general)) return undefined;
+  const body = step.limits.reduce(
+    (own, [dimension, size]) => [when(isLonger([dimension], size), general.right.body, own)],
+    step.body,
+  );
+  const beyond = step.limits.map(([dimension, size]) => `${dimension} > ${size}`).join(' or ');
+  return {
+    ...step,
+    body,
+    guarantee: 'guarded',
+    reason: `${step.reason}; for ${beyond}, guarded gradient steps run instead`,
+  };
+}
+
 function fastest(block: Block): Either<Refusal, Choice> {
   let refusal: Either<Refusal, Step> | undefined;
   // A recovery passes over the solvers that have stalled.
   for (const name of names.filter((own) => !block.preconditioned || (own !== 'hals' && own !== 'multiplicative'))) {
     refusal = solvers[name]({ ...block, automatic: true });
-    if (isRight(refusal)) return right({ ...refusal.right, why: refusal.right.merit ?? merits[name] });
+    const step = isRight(refusal) ? withinLimits(block, refusal.right) : undefined;
+    if (step) return right({ ...step, why: step.merit ?? merits[name] });
   }
   return refusal as Either<Refusal, Step>;
 }

@@ -35,6 +35,7 @@ const glossary: Record<string, string> = {
   project: 'project(V) is the nearest point that meets the constraints',
   pinv: '† is the pseudo-inverse; it is computed again only when its matrix has changed',
   sylvester: 'sylvester(A, B, C) solves A V + V B = C',
+  woodbury: 'woodbury(d, X, A, C) solves (diag(d) + Xᵀ A X) V = Xᵀ C, by factorizations of the order of A',
 };
 
 /** The names under which the glossary may explain a node. */

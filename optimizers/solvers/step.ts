@@ -83,6 +83,8 @@ export interface Step extends Action {
   readonly trial?: readonly Statement[];
   /** The problems whose KKT residuals certify the step: its block, or what ADMM has split that into. */
   readonly subproblems?: readonly Subproblem[];
+  /** The largest sizes of some dimensions that the step suits. Beyond them 'auto' takes gradient steps. */
+  readonly limits?: readonly (readonly [dimension: string, size: number])[];
   /** The step raises the objective. */
   readonly ascends?: boolean;
   /** The step meets the variable's constraints only in the limit. */

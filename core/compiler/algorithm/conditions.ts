@@ -10,8 +10,8 @@ export type Condition =
   | { readonly kind: 'compare'; readonly left: Node; readonly relation: Relation; readonly right: Node }
   | { readonly kind: 'all' | 'any'; readonly parts: readonly Condition[] }
   | { readonly kind: 'not'; readonly part: Condition }
-  // Is one of the dimensions longer than this? That is settled before a fit, so only one branch is ever lowered.
-  | { readonly kind: 'longer'; readonly dimensions: readonly string[]; readonly than: number };
+  // Is one of the dimensions longer than this number, or this dimension? That is settled before a fit, so only one branch is ever lowered.
+  | { readonly kind: 'longer'; readonly dimensions: readonly string[]; readonly than: number | string };
 
 export type SizeOf = (dimension: string) => number;
 
@@ -29,6 +29,12 @@ const joined =
 export const [allOf, anyOf] = [joined('all'), joined('any')];
 
 export const not = (part: Condition): Condition => ({ kind: 'not', part });
+
+export const isLonger = (dimensions: readonly string[], than: number | string): Condition => ({
+  kind: 'longer',
+  dimensions,
+  than,
+});
 
 /** A flag is a slot that holds 0 or 1. */
 export const isSet = (flag: Slot): Condition => holds(flag, '>', 0);
@@ -55,8 +61,10 @@ export function decide(condition: Condition, numberOf: (scalar: Node) => number,
       return condition.parts.some((part) => decide(part, numberOf, sizeOf));
     case 'not':
       return !decide(condition.part, numberOf, sizeOf);
-    case 'longer':
-      return condition.dimensions.some((dimension) => sizeOf(dimension) > condition.than);
+    case 'longer': {
+      const { dimensions, than } = condition;
+      return dimensions.some((dimension) => sizeOf(dimension) > (typeof than === 'number' ? than : sizeOf(than)));
+    }
   }
 }
 

@@ -1,5 +1,5 @@
 import { isLeft, left, right } from 'fp-ts/lib/Either.js';
-import { holds } from '../../../core/compiler/algorithm/conditions.js';
+import { holds, isLonger } from '../../../core/compiler/algorithm/conditions.js';
 import {
   assign,
   measure,
@@ -43,9 +43,12 @@ import { conjugateGradients } from './conjugate-gradients.js';
 import { leastSquares } from './least-squares.js';
 import { orthonormalStep } from './orthonormal.js';
 import { minimumOnSimplex } from './simplex-weights.js';
+import { wideLeastSquares } from './wide-least-squares.js';
 
 /** The order above which a dense factorization gives way to conjugate gradients. */
 const LARGEST_FACTORIZATION = 2000;
+/** Up to this order it is not worth reducing. */
+const CHEAP_FACTORIZATION = 256;
 
 /** ½ s ⊙ W² − b ⊙ W plus the nonsmooth terms is minimised by one proximal map at b/s, if s is constant on what the map ties together. */
 function bareProx(
@@ -80,8 +83,14 @@ function solveFree(block: Block, form: QuadraticBlock): readonly Statement[] {
   const iterative = conjugateGradients(block, form);
   const closed = block.variable.constraints.length === 0 ? leastSquares(block, form) : undefined;
   if (!closed) return iterative;
-  const direct = repeated([rule(block.variable, closed.value)], form.reweighted ? block.innerIterations : 1);
-  return [when({ kind: 'longer', dimensions: closed.factorized, than: LARGEST_FACTORIZATION }, iterative, direct)];
+  const direct = (value: Node): readonly Statement[] =>
+    repeated([rule(block.variable, value)], form.reweighted ? block.innerIterations : 1);
+  const usual = when(isLonger(closed.factorized, LARGEST_FACTORIZATION), iterative, direct(closed.value));
+  const [wide] = orientations(block.variable).flatMap((orientation) => wideLeastSquares(form, orientation) ?? []);
+  if (!wide || block.ranks.has(wide.dims[1])) return [usual];
+  const [short, long] = wide.dims;
+  const reduced = when(isLonger([short], LARGEST_FACTORIZATION), usual, direct(wide.value));
+  return [when(isLonger([long], CHEAP_FACTORIZATION), when(isLonger([long], short), reduced, usual), usual)];
 }
 
 /** Against another factor a rough solution serves, and under weights a sweep gives one in a single pass over the data. */

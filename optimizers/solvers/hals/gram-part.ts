@@ -77,10 +77,14 @@ function gramPart(block: Block, form: QuadraticBlock, orientation: Orientation):
   };
 }
 
-/** Sweeps run along rows or columns. Best is an exact Gram matrix, and then a small one. */
+/**
+ * Sweeps run along rows or columns. Best is an exact Gram matrix, and then a small one. But where one side of A W B must be
+ * majorized, 'auto' takes the short side for that, since the bound loosens with the side's order.
+ */
 export function chooseGramPart(block: Block, form: QuadraticBlock): GramPart | undefined {
   const merit = (part: GramPart): number =>
-    (part.isMajorized ? 0 : 2) + (block.ranks.has(part.orientation.dims[process.env.SWAP && part.isMajorized ? 0 : 1]) ? 1 : 0);
+    (part.isMajorized ? 0 : 2) +
+    Number(block.ranks.has(part.orientation.dims[block.automatic && part.isMajorized ? 0 : 1]));
   return orientations(block.variable)
     .flatMap((orientation) => gramPart(block, form, orientation) ?? [])
     .sort((a, b) => merit(b) - merit(a))[0];

@@ -4,6 +4,8 @@ import { rule } from '../../../core/compiler/algorithm/statements.js';
 import { type NonsmoothTerm, separateNonsmooth } from '../../../core/compiler/derive/nonsmooth.js';
 import {
   add,
+  bodyOf,
+  chainOf,
   compact,
   constant,
   dividedBy,
@@ -56,6 +58,18 @@ function stepsOf(
   if (part.weighted.length === 0) return { body: [rule(variable, solve(problems))], bounds: rest.bounds };
   const { trial, bounds, ...steps } = weightedSteps(block, form, part, problems, solve);
   return { ...steps, trial: block.automatic ? trial : undefined, bounds: [...rest.bounds, ...bounds] };
+}
+
+/** A Gram matrix that is no rank's may have this order, and may be a product through so long a dimension. */
+const LONG_GRAM = { order: 2000, inner: 2 ** 15 };
+
+/** The sizes up to which it pays to majorize the short side of A W B and to form the long one, if the block is like that. */
+function limitsOf({ ranks }: Block, { orientation: { dims }, gram }: GramPart): Step['limits'] {
+  if (!ranks.has(dims[0]) || ranks.has(dims[1])) return undefined;
+  const inner = chainOf(bodyOf(gram))
+    .map((factor) => factor.dims[1])
+    .filter((dimension) => dimension !== dims[1]);
+  return [[dims[1], LONG_GRAM.order], ...[...new Set(inner)].map((dimension) => [dimension, LONG_GRAM.inner] as const)];
 }
 
 function reasonOf({ constraints }: Variable, { lines }: SweptSet, isExact: boolean, isWeighted: boolean): string {
@@ -115,7 +129,11 @@ export const hals: Solver = (block) => {
   if (form.hessian.length === 0)
     return left({ term: block.terms[0].name, rule: `it is linear in ${variable.name}, so it has no Gram form` });
   const others = form.hessian.filter((term) => !termsIn(part).includes(term));
-  if (block.automatic && (!part || part.isMajorized || others.some((term) => !term.twoSided && !term.cellwise)))
+  const limits = block.automatic && part?.isMajorized ? limitsOf(block, part) : undefined;
+  if (
+    block.automatic &&
+    (!part || (part.isMajorized && !limits) || others.some((term) => !term.twoSided && !term.cellwise))
+  )
     return left({ rule: 'the rows of the block have no Gram matrix' });
   if (!isZero(l1Weight) && (!part || part.weights)) {
     return left({
@@ -129,6 +147,7 @@ export const hals: Solver = (block) => {
   const lines = set.lines && lineSetOf(variable.constraints)?.axis;
   return right({
     ...steps,
+    limits,
     variable,
     solver: 'hals',
     guarantee: 'monotone',
