@@ -1,4 +1,4 @@
-// Ratings and implicit feedback beside ALS in NumPy: the time to the objective that ALS has after 40 iterations.
+// Ratings and implicit feedback beside ALS in NumPy: the time to the objective that ALS has at the end of its budget.
 import { readFileSync } from 'node:fs';
 import { createRandom } from '../../dist/core/base/random.js';
 import * as p from '../../dist/index.js';
@@ -6,7 +6,8 @@ import { askScript, requirePython } from './peer.mjs';
 import { formatSeconds, median, printHead, printRow, timed } from './report.mjs';
 import { dataPath } from './workloads.mjs';
 
-const [ITERATIONS, CONFIDENCE] = [40, 40];
+const CONFIDENCE = 40;
+const MOST_ITERATIONS = 200;
 const MARGINS = [1.005, 1.0005];
 
 /** Of a pair that occurs twice, the last rating counts. */
@@ -42,8 +43,8 @@ function planted(users, items, entries) {
 const withValues = (X, cell) => p.SparseMatrix.wrap({ ...X, values: X.values.map(cell) });
 
 export const sets = {
-  FilmTrust: { load: filmTrust, rank: 10, ridge: 10 },
-  '10⁷ planted': { load: () => planted(70_000, 10_000, 1e7), rank: 20, ridge: 10 },
+  FilmTrust: { load: filmTrust, rank: 10, ridge: 10, budget: 40 },
+  '10⁷ planted': { load: () => planted(70_000, 10_000, 1e7), rank: 20, ridge: 10, budget: 12 },
 };
 
 export const kinds = ['signed', 'nonnegative', 'implicit'];
@@ -85,21 +86,22 @@ export function problemOf(kind, ratings, rank, seed) {
 export function fitTo(target, kind, ridge, { values, init }) {
   const stop = new AbortController();
   const onProgress = ({ objective }) => objective <= target && stop.abort();
-  const options = { init, threads: 1, tolerance: 0, maxIterations: 5 * ITERATIONS, onProgress, signal: stop.signal };
+  const options = { init, threads: 1, tolerance: 0, maxIterations: MOST_ITERATIONS, onProgress, signal: stop.signal };
   return timed(() => planOf(kind, ridge).fit(values, options));
 }
 
-export const alsTrace = (kind, rank, ridge, { X, init }) =>
+export const alsTrace = (kind, { rank, ridge, budget }, { X, init }) =>
   askScript(
     'ratings.py',
     X,
     { W: init.U, H: init.V },
-    { kind, rank, ridge, confidence: CONFIDENCE, iterations: ITERATIONS },
+    { kind, rank, ridge, confidence: CONFIDENCE, iterations: budget },
   );
 
-async function race(kind, ratings, { rank, ridge }, seed) {
+async function race(kind, ratings, set, seed) {
+  const { rank, ridge } = set;
   const problem = problemOf(kind, ratings, rank, seed);
-  const trace = alsTrace(kind, rank, ridge, problem);
+  const trace = alsTrace(kind, set, problem);
   const rounds = [];
   for (const margin of MARGINS) {
     const target = margin * trace.at(-1).objective;

@@ -9,15 +9,34 @@ import scipy.sparse
 from threadpoolctl import threadpool_limits
 
 NONNEGATIVE_SWEEPS = 4
+BATCH_ENTRIES = 8192
 
 
-def row_grams(weights, basis):
-    """Bᵀ diag(ω) B for each row ω of the sparse weights, as one sparse product with the upper triangles of b bᵀ."""
-    k = basis.shape[1]
-    upper = np.triu_indices(k)
-    position = np.zeros((k, k), int)
-    position[upper] = position.T[upper] = np.arange(len(upper[0]))
-    return np.take(weights @ (basis[:, upper[0]] * basis[:, upper[1]]), position, axis=1)
+class Rows:
+    """A sparse matrix, and its rows in batches of similar length. Padding points at one further column."""
+
+    def __init__(self, matrix):
+        self.matrix, self.batches = matrix, []
+        lengths = np.diff(matrix.indptr)
+        order = np.argsort(-lengths, kind="stable")[: np.count_nonzero(lengths)]
+        while len(order):
+            longest = lengths[order[0]]
+            rows = order[: max(1, BATCH_ENTRIES // longest)]
+            rows = rows[lengths[rows] >= 0.75 * longest]
+            is_entry = np.arange(longest) < lengths[rows, None]
+            entries = np.where(is_entry, matrix.indptr[rows, None] + np.arange(longest), 0)
+            self.batches.append((rows, entries, np.where(is_entry, matrix.indices[entries], matrix.shape[1])))
+            order = order[len(rows) :]
+
+    def grams(self, basis, weights=None):
+        """Bᵀ diag(ω) B over the entries of each row, by batched BLAS products."""
+        padded = np.vstack([basis, np.zeros_like(basis[:1])])
+        grams = np.zeros((self.matrix.shape[0], basis.shape[1], basis.shape[1]), basis.dtype)
+        for rows, entries, columns in self.batches:
+            gathered = padded.take(columns, axis=0)
+            weighted = gathered.copy() if weights is None else gathered * weights[entries, None]
+            grams[rows] = weighted.transpose(0, 2, 1) @ gathered
+        return grams
 
 
 def solve(grams, right, start, bounded):
@@ -36,20 +55,20 @@ def with_values(pattern, values):
     return scipy.sparse.csr_matrix((values, pattern.indices, pattern.indptr), pattern.shape)
 
 
-def explicit_step(job, ratings, own, other):
+def explicit_step(job, rows, own, other):
     """The last column of each side holds its biases, which are solved together with the factors."""
     basis = other.copy()
     basis[:, -1] = 1
-    grams = row_grams(with_values(ratings, np.ones_like(ratings.data)), basis)
+    ratings, grams = rows.matrix, rows.grams(basis)
     grams += job["ridge"] * np.eye(basis.shape[1], dtype=basis.dtype)
     right = with_values(ratings, ratings.data - other[:, -1][ratings.indices]) @ basis
     return solve(grams, right, own, job["rank"] if job["kind"] == "nonnegative" else 0)
 
 
-def implicit_step(job, counts, own, other):
+def implicit_step(job, rows, own, other):
     """Hu, Koren and Volinsky (2008)."""
-    extra = job["confidence"] * counts.data
-    grams = row_grams(with_values(counts, extra), other)
+    counts, extra = rows.matrix, job["confidence"] * rows.matrix.data
+    grams = rows.grams(other, extra)
     grams += other.T @ other + job["ridge"] * np.eye(other.shape[1], dtype=other.dtype)
     return solve(grams, with_values(counts, 1 + extra) @ other, own, 0)
 
@@ -58,9 +77,9 @@ def objective(job, X, U, V):
     U, V, k = U.astype(np.float64), V.astype(np.float64), job["rank"]
     total = job["ridge"] * (np.sum(U * U) + np.sum(V * V))
     rows = np.repeat(np.arange(X.shape[0]), np.diff(X.indptr))
-    for first in range(0, X.nnz, 100_000):
-        i, j, x = (part[first : first + 100_000] for part in (rows, X.indices, X.data))
-        model = np.einsum("ek,ek->e", U[i, :k], V[j, :k])
+    for first in range(0, X.nnz, 10_000):
+        i, j, x = (part[first : first + 10_000] for part in (rows, X.indices, X.data))
+        model = np.einsum("ek,ek->e", U.take(i, axis=0)[:, :k], V.take(j, axis=0)[:, :k])
         if job["kind"] == "implicit":
             total += np.sum((1 + job["confidence"] * x) * (1 - model) ** 2 - model**2)
         else:
@@ -73,12 +92,12 @@ def run(job, X, U, V):
     step = implicit_step if job["kind"] == "implicit" else explicit_step
     began = time.perf_counter()
     single = X.astype(np.float32)
-    transposed = single.T.tocsr()
+    users, items = Rows(single), Rows(single.T.tocsr())
     U, V = U.astype(np.float32), V.astype(np.float32)
     seconds, trace = 0, []
     for _ in range(job["iterations"]):
-        U = step(job, single, U, V)
-        V = step(job, transposed, V, U)
+        U = step(job, users, U, V)
+        V = step(job, items, V, U)
         seconds += time.perf_counter() - began
         trace.append({"objective": objective(job, X, U, V), "seconds": seconds})
         began = time.perf_counter()

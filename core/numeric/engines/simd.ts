@@ -12,7 +12,7 @@ import type {
   SweepCall,
 } from './engine.js';
 import type { Heap, HeapBuffer, HeapPattern } from './heap.js';
-import { gather, type Positions, scatter } from './host-kernels.js';
+import { stridesOf, type Positions, scatter } from './host-kernels.js';
 import { SimdLines } from './simd-lines.js';
 
 /** The engine of the SIMD kernels, in float32 or float64. */
@@ -152,7 +152,8 @@ export class SimdEngine implements Engine {
   }
 
   gather(out: HeapBuffer, pattern: HeapPattern, a: HeapBuffer): void {
-    gather(this.read(out), this.positions(pattern), this.read(a), a);
+    const strides = stridesOf(a).map((stride) => stride * this.bytesPerValue);
+    this.kernels.gather(out.address, pattern.starts, pattern.indices, pattern.rows, a.address, ...strides);
   }
 
   scatter(out: HeapBuffer, pattern: HeapPattern, values: HeapBuffer): void {

@@ -14,6 +14,7 @@ export interface Kernels {
   readonly sparseScratch: Kernel<number>;
   readonly sampledProduct: Kernel;
   readonly quotientProduct: Kernel;
+  readonly gather: Kernel;
   readonly transpose: Kernel;
   readonly sweep: Kernel;
   readonly sweepScratch: Kernel<number>;

@@ -7,6 +7,6 @@ export { addValues, countOwners, scatterPositions, scatterValues, isWithin } fro
 export { product, productScratch } from './product';
 export { project } from './project';
 export { rowGrams, rowGramsScratch } from './row-grams';
-export { quotientProduct, sampledProduct, sparseProduct, sparseScratch } from './sparse';
+export { gather, quotientProduct, sampledProduct, sparseProduct, sparseScratch } from './sparse';
 export { sweep, sweepScratch } from './sweep';
 export { transpose } from './transpose';

@@ -1,7 +1,8 @@
 // Kernels on a pattern in compressed rows, with dense operands k values wide.
 import { combineRows } from './combine';
 import { fourDots } from './dots';
-import { quotient, SIZE } from './vector';
+import { Real } from './real';
+import { loadSplat, quotient, SIZE } from './vector';
 
 /** A long row goes in runs: the rows of b that a run touches stay in cache, and rounding errors do not pile up. */
 const RUN: usize = 128;
@@ -120,10 +121,41 @@ export function sparseScratch(rows: usize): usize {
   return RUN * SIZE + rows * 4;
 }
 
+@inline function termAt(entry: usize, indices: usize, values: usize, b: usize): Real {
+  return load<Real>(values + entry * SIZE) * load<Real>(b + indexAt(indices, entry) * SIZE);
+}
+
+/** Four terms are added at a time, so that the sum does not wait for each. */
+function timesVector(out: usize, starts: usize, indices: usize, rows: usize, values: usize, b: usize): void {
+  for (let i: usize = 0; i < rows; i++) {
+    const end = indexAt(starts, i + 1);
+    let entry = indexAt(starts, i), sum: f64 = 0;
+    for (; entry + 4 <= end; entry += 4) {
+      const first = termAt(entry, indices, values, b) + termAt(entry + 1, indices, values, b);
+      sum += <f64>(first + (termAt(entry + 2, indices, values, b) + termAt(entry + 3, indices, values, b)));
+    }
+    for (; entry < end; entry++) sum += <f64>termAt(entry, indices, values, b);
+    store<Real>(out + i * SIZE, <Real>sum);
+  }
+}
+
+/** The cells of a at the pattern's entries. A stride of 0 broadcasts it. */
+export function gather(
+  out: usize, starts: usize, indices: usize, rows: usize, a: usize, rowStride: usize, columnStride: usize,
+): void {
+  for (let i: usize = 0; i < rows; i++) {
+    const row = a + i * rowStride, end = indexAt(starts, i + 1);
+    let entry = indexAt(starts, i);
+    if (columnStride == 0) for (const cell = loadSplat(row); entry < end; entry += 16 / SIZE) v128.store(out + entry * SIZE, cell);
+    else for (; entry < end; entry++) store<Real>(out + entry * SIZE, load<Real>(row + indexAt(indices, entry) * SIZE));
+  }
+}
+
 export function sparseProduct(
   out: usize, starts: usize, indices: usize, rows: usize, columns: usize, values: usize, b: usize, k: usize, scratch: usize,
 ): void {
-  if (k != 0) multiply(out, 0, starts, indices, rows, columns, values, 0, b, k * SIZE, scratch, false);
+  if (k == 1) timesVector(out, starts, indices, rows, values, b);
+  else if (k != 0) multiply(out, 0, starts, indices, rows, columns, values, 0, b, k * SIZE, scratch, false);
 }
 
 export function quotientProduct(
