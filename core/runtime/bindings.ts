@@ -4,8 +4,9 @@ import type { Leaf, Node } from '../compiler/language/node.js';
 import type { Extent } from '../compiler/lower/layout.js';
 import type { Op, OpOf, Sparsity } from '../compiler/lower/ops.js';
 import type { Buffer, Engine } from '../numeric/engines/engine.js';
+import { observedCells, valuesAt } from '../numeric/matrix/compressed-rows.js';
 import { DenseMatrix } from '../numeric/matrix/dense.js';
-import { type Matrix, toDense } from '../numeric/matrix/matrix.js';
+import { type Matrix, storedValues, toDense } from '../numeric/matrix/matrix.js';
 import { type Names, namesOf } from '../numeric/matrix/names.js';
 import { residentOf } from '../numeric/matrix/resident.js';
 import { SparseMatrix } from '../numeric/matrix/sparse.js';
@@ -60,8 +61,14 @@ export class Bindings implements Extent {
   }
 
   /** Has programs read some dense data in sparse form. It must come before any of them is lowered. */
-  holdSparse({ name }: Leaf): void {
-    this.sparseCopies.set(name, SparseMatrix.fromDense(this.matrices.get(name) as DenseMatrix));
+  holdSparse(leaf: Leaf): void {
+    const dense = this.matrices.get(leaf.name) as DenseMatrix;
+    // In sparse data that may have missing cells, a cell that is not stored is missing.
+    const isMasked = leaf.kind === 'data' && leaf.traits.missing;
+    this.sparseCopies.set(
+      leaf.name,
+      isMasked ? SparseMatrix.wrap(observedCells(dense), dense) : SparseMatrix.fromDense(dense),
+    );
     this.derived.clear();
   }
 
@@ -114,6 +121,7 @@ export class Bindings implements Extent {
     const leaf = (node.kind === 'observed' ? node.args[0] : node) as Leaf;
     const matrix = this.stored(leaf.name) as Matrix;
     if (leaf.kind !== 'data' || !leaf.traits.missing) return matrix;
+    if (node.kind === 'data' && !storedValues(matrix).includes(Number.NaN)) return matrix;
     const change = node.kind === 'observed' ? markObserved : zeroMissing;
     return matrix instanceof SparseMatrix
       ? matrix.mapStored(change)
@@ -141,8 +149,6 @@ export class Bindings implements Extent {
   valuesOf(op: Op): Float64Array {
     if (op.kind !== 'stored') return this.dense((op as OpOf<'slot'>).source).data;
     const [matrix, pattern] = [this.constant(op.source) as SparseMatrix, this.patternOf(op.sparsity)];
-    return matrix.columnIndices === pattern.columnIndices
-      ? matrix.values
-      : pattern.mapStored((_, i, j) => matrix.get(i, j)).values;
+    return matrix.columnIndices === pattern.columnIndices ? matrix.values : valuesAt(matrix, pattern);
   }
 }

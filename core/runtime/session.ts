@@ -1,10 +1,22 @@
 import { checkChoice } from '../base/checks.js';
 import { PartwiseError, RowError } from '../base/errors.js';
+import { backgroundOf } from '../compiler/derive/background.js';
 import { constantPart, requirementsIn } from '../compiler/derive/domains.js';
-import { constantValue, transpose, untransposed } from '../compiler/language/algebra/index.js';
+import {
+  addAll,
+  compact,
+  constantValue,
+  largest,
+  positivePart,
+  scale,
+  subtract,
+  transpose,
+  untransposed,
+} from '../compiler/language/algebra/index.js';
 import { isLeaf, isScalar, type Node } from '../compiler/language/node.js';
 import { show } from '../compiler/language/print/print.js';
 import type { Term } from '../compiler/language/problem.js';
+import { Layout } from '../compiler/lower/layout.js';
 import type { Backend } from '../numeric/engines/engine.js';
 import { backends, openEngine } from '../numeric/engines/index.js';
 import type { DenseMatrix } from '../numeric/matrix/dense.js';
@@ -56,17 +68,26 @@ export async function withMachine<Result>(
   }
 }
 
+type Need = 'nonnegative' | 'positive';
+
+const breaks = (value: number, need: Need): boolean => !(need === 'positive' ? value > 0 : value >= 0);
+
+/** The least value of a number plus a sparse matrix, which may be too large to form. */
+function leastOverBackground(machine: Machine, node: Node): number | undefined {
+  const split = backgroundOf(node);
+  const level = split && compact(addAll(split.parts));
+  const sparsity = split && new Layout(machine.bindings).sparsityOf(split.rest);
+  const hasZeros =
+    sparsity && sparsity.entries < machine.bindings.sizeOf(node.dims[0]) * machine.bindings.sizeOf(node.dims[1]);
+  if (!level || !hasZeros || !isScalar(level)) return undefined;
+  return machine.number(subtract(level, largest(positivePart(scale(-1, split.rest)))));
+}
+
 /** The first cell that breaks a requirement and counts, as "X has 0 at row 1, column 2". */
-function findBreach(
-  name: string,
-  matrix: Matrix,
-  need: 'nonnegative' | 'positive',
-  weights: () => Matrix | undefined,
-): string | undefined {
-  const breaks = (value: number): boolean => !(need === 'positive' ? value > 0 : value >= 0);
+function findBreach(name: string, matrix: Matrix, need: Need, weights: () => Matrix | undefined): string | undefined {
   const hasHiddenZeros =
     need === 'positive' && matrix instanceof SparseMatrix && matrix.values.length < matrix.rows * matrix.columns;
-  const position = storedValues(matrix).findIndex(breaks);
+  const position = storedValues(matrix).findIndex((value) => breaks(value, need));
   if (position < 0 && !hasHiddenZeros) return undefined;
   const counted = weights();
   if (!counted && position >= 0) return describeStored(name, matrix, position);
@@ -79,7 +100,7 @@ function findBreach(
         : undefined;
     for (let at = 0; at < (stored?.length ?? columns); at++) {
       const j = stored?.[at] ?? at;
-      if (breaks(cell(matrix, i, j)) && (!counted || cell(counted, i, j) !== 0))
+      if (breaks(cell(matrix, i, j), need) && (!counted || cell(counted, i, j) !== 0))
         return `${name} has ${cell(matrix, i, j)} at row ${i}, column ${j}`;
     }
   }
@@ -108,6 +129,13 @@ export function checkDomains(machine: Machine, roots: readonly Node[], everythin
     const isUniform = !weights || constantValue(weights) !== undefined;
     // Computing the weights is collective under MPI, so it cannot be left to the process that finds a breach.
     const known = isUniform || !machine.bindings.partition ? undefined : matrixOf(weights);
+    const least = isUniform ? leastOverBackground(machine, node) : undefined;
+    if (least !== undefined && breaks(least, need))
+      throw new PartwiseError(
+        'domain',
+        `${show(atom)} needs ${show(node)} to be ${need}, but its least value is ${least}. Change the data, or use another term.`,
+      );
+    if (least !== undefined) continue;
     const breach = findBreach(show(node), matrixOf(node), need, () =>
       isUniform ? undefined : (known ?? matrixOf(weights)),
     );

@@ -12,23 +12,23 @@ const [CELL_COST, ENTRY_COST] = [5, 40];
 const WORTHWHILE = 0.85;
 
 /** Steps of the golden ratio spread evenly, and fall in with no period of the data. */
-function sampledDensity({ data }: DenseMatrix): number {
+function sampledDensity({ data }: DenseMatrix, isMasked: boolean): number {
+  const isStored = (value: number): boolean => (isMasked ? !Number.isNaN(value) : value !== 0);
   let found = 0;
   for (let at = 0; at < SAMPLES; at++)
-    if (data[Math.floor(((at * 0.6180339887498949) % 1) * data.length)] !== 0) found++;
+    if (isStored(data[Math.floor(((at * 0.6180339887498949) % 1) * data.length)])) found++;
   return found / SAMPLES;
 }
 
-/** Has the bindings hold mostly-zero dense data as sparse, where that makes an iteration cheaper. */
+/** Has the bindings hold dense data that is mostly zero, or mostly missing, as sparse, where that makes an iteration cheaper. */
 export function chooseStorage(iteration: readonly Statement[], bindings: Bindings): void {
   if (bindings.partition) return;
   const timeOn = (extent: Extent): number => estimate(plannedWork(iteration, extent), extent).time;
   for (const leaf of bindings.leaves) {
     const matrix = bindings.matrices.get(leaf.name);
-    // In sparse data that may have missing cells, a cell that is not stored is missing.
-    if (leaf.kind !== 'data' || leaf.traits.missing || !(matrix instanceof DenseMatrix) || residentOf(matrix)) continue;
+    if (leaf.kind !== 'data' || !(matrix instanceof DenseMatrix) || residentOf(matrix)) continue;
     const cells = matrix.data.length;
-    const entries = cells >= FEWEST_CELLS ? Math.round(cells * sampledDensity(matrix)) : cells;
+    const entries = cells >= FEWEST_CELLS ? Math.round(cells * sampledDensity(matrix, leaf.traits.missing)) : cells;
     if (entries > DENSEST * cells || Math.min(matrix.rows, matrix.columns) === 1) continue;
     const asSparse: Extent = {
       leaves: bindings.leaves,

@@ -21,7 +21,7 @@ function filmTrust(folder) {
 }
 
 /** Whole ratings from 1 to 5, from biases, ten factors and noise. Popular items and busy users have many more than others. */
-function planted(users, items, entries) {
+export function planted(users, items, entries) {
   const random = createRandom(7);
   const [U, V] = [users, items].map((count) => p.DenseMatrix.from(count, 11, () => 0.5 * random.normal()));
   const [rowStarts, columns, values] = [new Int32Array(users + 1), new Int32Array(entries), new Float64Array(entries)];
@@ -49,7 +49,7 @@ export const sets = {
 
 export const kinds = ['signed', 'nonnegative', 'implicit'];
 
-function planOf(kind, ridge) {
+export function planOf(kind, ridge) {
   const constraints = kind === 'nonnegative' ? [p.nonnegative()] : [];
   const [U, V] = [p.variable('U', ['n', 'k'], ...constraints), p.variable('V', ['k', 'm'], ...constraints)];
   const ridges = (...variables) => variables.map((variable) => p.sumSquares(variable).times(ridge));

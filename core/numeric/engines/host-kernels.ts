@@ -8,7 +8,10 @@ export type Positions = Omit<CompressedRows, 'values'>;
 type Values = Float32Array | Float64Array;
 
 /** The steps between rows and between columns, 0 along an axis that is broadcast. */
-export const stridesOf = ({ rows, columns }: Buffer): [number, number] => [rows === 1 ? 0 : columns, columns === 1 ? 0 : 1];
+export const stridesOf = ({ rows, columns }: Buffer): [number, number] => [
+  rows === 1 ? 0 : columns,
+  columns === 1 ? 0 : 1,
+];
 
 export function gather(out: Values, { rows, rowStarts, columnIndices }: Positions, a: Values, shape: Buffer): void {
   const [rowStride, columnStride] = stridesOf(shape);

@@ -12,7 +12,7 @@ import type {
   SweepCall,
 } from './engine.js';
 import type { Heap, HeapBuffer, HeapPattern } from './heap.js';
-import { stridesOf, type Positions, scatter } from './host-kernels.js';
+import { type Positions, scatter, stridesOf } from './host-kernels.js';
 import { SimdLines } from './simd-lines.js';
 
 /** The engine of the SIMD kernels, in float32 or float64. */

@@ -47,6 +47,29 @@ export function nonzeroCells({ rows, columns, data }: DenseMatrix): CompressedRo
   return parts;
 }
 
+/** The cells that are not NaN, zeros included. */
+export function observedCells({ rows, columns, data }: DenseMatrix): CompressedRows {
+  const mask = data.map((value) => Number(!Number.isNaN(value)));
+  const parts = nonzeroCells({ rows, columns, data: mask } as DenseMatrix);
+  for (let i = 0; i < rows; i++)
+    for (let entry = parts.rowStarts[i]; entry < parts.rowStarts[i + 1]; entry++)
+      parts.values[entry] = data[i * columns + parts.columnIndices[entry]];
+  return parts;
+}
+
+/** The cells of one matrix at the entries of another. Both have their rows in order, so they are read side by side. */
+export function valuesAt(matrix: CompressedRows, { rows, rowStarts, columnIndices }: Positions): Float64Array {
+  const values = new Float64Array(rowStarts[rows]);
+  for (let i = 0; i < rows; i++) {
+    const end = matrix.rowStarts[i + 1];
+    for (let entry = rowStarts[i], own = matrix.rowStarts[i]; entry < rowStarts[i + 1]; entry++) {
+      while (own < end && matrix.columnIndices[own] < columnIndices[entry]) own++;
+      if (own < end && matrix.columnIndices[own] === columnIndices[entry]) values[entry] = matrix.values[own];
+    }
+  }
+  return values;
+}
+
 /** Where each row starts, given the row of every entry. */
 function startsOf(rows: number, rowOf: Int32Array): Int32Array {
   const starts = new Int32Array(rows + 1);

@@ -1,17 +1,9 @@
 // Under weights Ω, row i has its own Gram matrix Bᵀ diag(ωᵢ) B, and forming them all costs about k/4 gradients. Where the
 // weights are fairly even it is cheaper to raise them all to the largest, τ: that majorizes the block, and all rows share τ BᵀB.
 // For one loss this is HALS on the surrogate data Y + Ω ⊙ (X − Y) / τ, as in the EM algorithm of Srebro and Jaakkola (2003).
-import { largestOf, over, plus, times } from '../../../core/compiler/algorithm/arithmetic.js';
+import { largestOf, over, plus, remainder, root, times } from '../../../core/compiler/algorithm/arithmetic.js';
 import { allOf, anyOf, type Condition, holds, isSet } from '../../../core/compiler/algorithm/conditions.js';
-import {
-  assign,
-  type Code,
-  remark,
-  rule,
-  type Statement,
-  sequence,
-  when,
-} from '../../../core/compiler/algorithm/statements.js';
+import { assign, remark, rule, type Statement, when } from '../../../core/compiler/algorithm/statements.js';
 import { openFormulas } from '../../../core/compiler/derive/atoms.js';
 import { gradient } from '../../../core/compiler/derive/gradient.js';
 import type { WeightedProduct } from '../../../core/compiler/derive/weighted-products.js';
@@ -26,6 +18,7 @@ import {
   diag,
   diagonalOf,
   dividedBy,
+  frozen,
   largest,
   matmul,
   multiply,
@@ -45,7 +38,7 @@ import { descendants, isZero, type Node } from '../../../core/compiler/language/
 import type { HessianBound } from '../argument.js';
 import type { ScaledBlock } from '../quadratic-block.js';
 import type { RowProblems } from '../row-problems.js';
-import { type Block, DAMPING, totalOf } from '../step.js';
+import { type Block, DAMPING, scalarSlots, totalOf } from '../step.js';
 import type { GramPart } from './gram-part.js';
 import { againstConcavity, perRow } from './sweep.js';
 
@@ -55,6 +48,8 @@ const CHEAP_GRAMS = 1e7;
 const MOST_CELLS = 2 ** 25;
 /** Weights whose mean is a smaller share of the largest are uneven at any rank. */
 const LEAST_EVENNESS = 0.1;
+/** Under uneven weights, trial steps need so many entries in a row for each coordinate. They pause above this damping, and in one of so many updates. */
+const [FEWEST_SAMPLES, MOST_DAMPING, PERIOD] = [4, 0.3, 10];
 
 /** The factors of the weights that stay as they are, such as a mask. */
 const fixedPart = (weights: Node): Node =>
@@ -65,14 +60,18 @@ const fixedPart = (weights: Node): Node =>
 
 const isDynamic = (node: Node): boolean => descendants([node]).some(({ kind }) => kind === 'variable');
 
+function hasCheapGrams({ weights, basis }: WeightedProduct): Condition {
+  const k = cellCount([basis.dims[1], UNIT]);
+  return holds(times(cellCount(weights.dims), k, k), '<=', CHEAP_GRAMS);
+}
+
 /** A step of the majorizer is shorter by about mean(Ω) / max(Ω), and cheaper by about 3 / (k + 2). */
-function deservesOwnGrams({ weights, basis }: WeightedProduct): Condition {
+function hasUnevenWeights({ weights, basis }: WeightedProduct): Condition {
   const [cells, k] = [cellCount(weights.dims), cellCount([basis.dims[1], UNIT])];
   const least = largestOf(LEAST_EVENNESS, over(3, plus(k, 2)));
   const isUneven = (own: Node): Condition => holds(over(total(abs(own)), cells), '<', times(least, largest(abs(own))));
   const fixed = fixedPart(weights);
   return anyOf(
-    holds(times(cells, k, k), '<=', CHEAP_GRAMS),
     isDynamic(weights) && fixed.kind !== 'ones' && isUneven(fixed),
     isDynamic(weights) ? allOf(holds(cells, '<=', MOST_CELLS), isUneven(weights)) : isUneven(weights),
   );
@@ -112,11 +111,24 @@ export const compactLinear = (form: ScaledBlock, variable: Node): Node =>
 
 const columnMeans = (matrix: Node): Node => multiply(columnSums(matrix), power(cellCount([matrix.dims[0], UNIT]), -1));
 
-/** How much weight each row has beside the mean row, as far as that stays the same and all the row's curvature is under it. */
-function rowShares({ gram, weighted = [] }: RowProblems): Node | undefined {
+/** How much curvature each row has beside the mean row, and whether the rows have too few entries for that to describe them. */
+interface RowShares {
+  readonly shares: Node;
+  readonly areThin: Condition;
+}
+
+/** They are known where all of a row's Gram matrix lies under weights with a part that stays the same. */
+function rowShares({ gram, weighted = [] }: RowProblems): RowShares | undefined {
   const fixed = fixedPart(weighted[0].weights);
   if (!isZero(gram) || weighted.length > 1 || fixed.kind === 'ones' || !fixed.nonnegative) return undefined;
-  return over(rowSums(fixed), columnMeans(rowSums(fixed)));
+  const [sums, k] = [rowSums(fixed), cellCount([gram.dims[0], UNIT])];
+  const samples = largestOf(over(square(sums), rowSums(square(fixed))), 1);
+  // The Gram matrix of s samples of k coordinates spreads about its mean like √(k/s) (Marchenko and Pastur, 1967).
+  const margin = plus(1, times(0.5, root(over(k, samples))));
+  return {
+    shares: frozen('r', times(over(sums, columnMeans(sums)), margin)),
+    areThin: holds(columnMeans(samples), '<', times(FEWEST_SAMPLES, k)),
+  };
 }
 
 export function weightedSteps(
@@ -146,22 +158,27 @@ export function weightedSteps(
     matmul(transpose(basis), diag(transpose(columnMeans(weights))), basis),
   );
 
-  const isUneven = state('uneven', variable.name);
-  const choose = (ifUneven: Code, ifEven: Code): Statement => ({
-    ...when(isSet(isUneven), ifUneven, ifEven),
-    expectedIfSparse: weighted[0].weights,
-  });
-  const body = sequence(
-    when(anyOf(...weighted.map(deservesOwnGrams)), assign(isUneven, 1), assign(isUneven, 0)),
-    choose(rule(variable, solve(problems)), [
-      remark('or, on a large block whose weights are fairly even, with the largest weight for all:'),
-      withGram(add(gram, ...raised)),
-    ]),
-  );
-  const trial = choose(body, [
-    remark('tried in place of the latter, and kept if the iteration descends: mean weights, damped by {}', DAMPING),
-    withGram(multiply(plus(1, DAMPING), add(gram, ...averaged)), isZero(threshold) ? rowShares(given) : undefined),
-  ]);
+  const [isExact, count] = scalarSlots(variable.name, 'exact', 'updates');
+  const isCheap = allOf(...weighted.map(hasCheapGrams));
+  const expectedIfSparse = weighted[0].weights;
+  const majorized = [
+    remark('or, on a large block whose weights are fairly even, with the largest weight for all:'),
+    withGram(add(gram, ...raised)),
+  ];
+  const body = [
+    when(anyOf(isCheap, ...weighted.map(hasUnevenWeights)), assign(isExact, 1), assign(isExact, 0)),
+    { ...when(isSet(isExact), rule(variable, solve(problems)), majorized), expectedIfSparse },
+  ];
+  const rows = isZero(threshold) ? rowShares(given) : undefined;
+  const approximate = [
+    remark('tried on a large block, and kept if the iteration descends: mean weights, damped by {}', DAMPING),
+    withGram(multiply(plus(1, DAMPING), add(gram, ...averaged)), rows?.shares),
+  ];
+  // With a share for each row, mean weights also serve under a sparse mask.
+  const pauses = anyOf(isCheap, rows?.areThin, holds(DAMPING, '>', MOST_DAMPING), holds(count, '==', 0));
+  const trial = rows
+    ? [assign(count, remainder(plus(count, 1), PERIOD)), when(allOf(isSet(isExact), pauses), body, approximate)]
+    : [{ ...when(isSet(isExact), body, approximate), expectedIfSparse }];
   const even = part.weighted.map(
     ({ term }, at): HessianBound => ({
       by: 'weights',
@@ -169,5 +186,5 @@ export function weightedSteps(
       bound: orient(multiply(part.weights ?? constant(1), matmul(start, raised[at]))),
     }),
   );
-  return { body, trial: [trial], bounds, even };
+  return { body, trial, bounds, even };
 }

@@ -35,6 +35,7 @@ const incomplete = mapCells(dense, (value, i, j) =>
   (i + 3 * j) % 5 === 0 || i === 60 || j === 4 ? Number.NaN : value,
 );
 const pinned = p.DenseMatrix.from(SAMPLES, RANK, (i, j) => Number(i % 10 === j));
+const unitCodes = codesWithin(p.nonnegative(), p.unitNorm('columns'));
 const tall = p.variable('W', ['k', 'n'], p.nonnegative());
 const byMultiplying = { solver: 'multiplicative', cells: true };
 
@@ -65,6 +66,27 @@ const further = [
   },
   { name: 'rows on the simplex', problem: p.minimize(fitOf(codesWithin(p.simplex('rows')))), ...byMultiplying },
   { name: 'columns on the simplex', problem: p.minimize(fitOf(codesWithin(p.simplex('columns')))), ...byMultiplying },
+  { name: 'pair sweeps on the simplex', problem: p.minimize(fitOf(codesWithin(p.simplex('rows')))) },
+  { name: 'column sweeps across the ranks', problem: p.minimize(fitOf(codesWithin(p.simplex('columns')))) },
+  {
+    name: 'unit codes under a mask',
+    problem: p.minimize(p.sumSquares(gappy.minus(unitCodes.matmul(H)))),
+    values: { X: incomplete },
+  },
+  { name: 'KL on the simplex', problem: p.minimize(p.kl(X, codesWithin(p.simplex('rows')).matmul(H))) },
+  { name: 'a Gram matrix for each row', problem: completion, values: { X: sparse } },
+  { name: 'the same with the columns cut', problem: completion, values: { X: incomplete }, along: 'm' },
+  {
+    name: 'constant and sparse weights',
+    problem: p.minimize(p.sumSquares(X.minus(W.matmul(H)), { weights: X.times(4).plus(1) })),
+    values: { X: sparse },
+  },
+  {
+    name: 'even weights in place of robust ones',
+    problem: p.minimize(p.huber(X.minus(W.matmul(H)), 1)),
+    values: { X: planted(SAMPLES, 1500, 3), k: 12 },
+    options: { maxIterations: 6 },
+  },
   { name: 'projected rows', problem: p.minimize(fitOf(codesWithin(p.simplex('rows')))), solver: 'gradient' },
   { name: 'orthonormal codes', problem: p.minimize(fitOf(codesWithin(p.orthonormal()))) },
   {

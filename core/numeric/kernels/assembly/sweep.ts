@@ -117,6 +117,14 @@ function sweepTile(
   }
 }
 
+/** A row without data shrinks towards zero for ever. Its squares must not become subnormal, since those are slow. */
+function flushTile(tile: usize, k: usize): void {
+  const least = splat(SIZE == 4 ? 1e-18 : 1e-150);
+  for (let at = tile; at < tile + k * LINE; at += 16) {
+    v128.store(at, v128.andnot(v128.load(at), less(v128.abs<Real>(v128.load(at)), least)));
+  }
+}
+
 /**
  * The diagonal's cell (i, j) is at diagonal + i rowStride + j columnStride; a stride of 0 broadcasts it.
  * Unless `rowGrams` is 0, each row adds its own row of that to G.
@@ -150,6 +158,7 @@ export function sweep(
     for (let done: f64 = 0; done < sweeps; done++) {
       sweepTile(tile, linearTile, inverses, coupling, rowGrams != 0, k, lower, upper, threshold, flat);
     }
+    if (rowGrams != 0) flushTile(tile, k);
     transposeBlock(out + i * stride, stride, tile, LINE, k, count);
   }
 }
