@@ -1,6 +1,5 @@
 import { PartwiseError } from '../../core/base/errors.js';
-import { isScalar, type Variable } from '../../core/compiler/language/node.js';
-import { plannedWork } from '../../core/compiler/lower/estimate.js';
+import type { Variable } from '../../core/compiler/language/node.js';
 import type { DenseMatrix } from '../../core/numeric/matrix/dense.js';
 import type { Values } from '../../core/runtime/bind.js';
 import type { Bindings } from '../../core/runtime/bindings.js';
@@ -9,7 +8,6 @@ import { Interpreter } from '../../core/runtime/interpreter.js';
 import { checkDomains, chooseBackend, keepingTensors, withMachine } from '../../core/runtime/session.js';
 import type { Algorithm } from '../compile/algorithm.js';
 import { LEAST_OBJECTIVE } from '../compile/best-iterate.js';
-import { fixedNodes } from '../solvers/projection.js';
 import type { Checkpointer } from './checkpoint/checkpointer.js';
 import { readCheckpointOption } from './checkpoint/option.js';
 import type { DivergenceError } from './divergence.js';
@@ -21,10 +19,10 @@ import type { FitState } from './loop.js';
 import { divergenceOf, iterate, setUp } from './loop.js';
 import { type FitOptions, isAborted, readFitOptions, type Settings } from './options.js';
 import type { Plan } from './plan.js';
+import { prepareMachine } from './prepare-machine.js';
 import { type Recovery, recoveryWarnings, type Stage, stageAfter, stagesToTry } from './recovery.js';
 import { bindData } from './screen.js';
 import { bindSharded } from './sharding/bind.js';
-import { checkSteps } from './sharding/refusals.js';
 import { chooseStorage } from './storage.js';
 import { dataWarnings } from './warnings.js';
 
@@ -68,10 +66,8 @@ function runStage(job: Job, stage: Stage, earlier?: Fit): Promise<Ending> {
   const { plan, settings, bindings, warnings } = job;
   const { algorithm, recoveries } = stage;
   const { roots, variables } = algorithm.problem;
-  const work = plannedWork(algorithm.iteration, bindings);
-  if (bindings.partition) checkSteps(algorithm, work, bindings, bindings.partition.along);
   return withMachine(stage.backend, bindings, async (machine) => {
-    await machine.prepare(work, [...roots.filter(isScalar), ...variables.flatMap(fixedNodes)], settings.threads);
+    await prepareMachine(machine, algorithm, settings.threads);
     if (earlier) for (const variable of variables) machine.set(variable, earlier.factors[variable.name]);
     else {
       checkDomains(machine, roots);

@@ -1,12 +1,12 @@
 // The routines that engines have kernels for. All others, and those that would tie the processes of a cluster together, run on the host.
 import type { LineSet, LineShape } from '../../numeric/engines/engine.js';
-import { inPairs } from '../algorithm/routines/sweeps.js';
+import { columnSweepOnGrams, inPairs } from '../algorithm/routines/sweeps.js';
 import { type Constraint, lineSetOf } from '../language/constraint.js';
 import { productDimension } from '../language/dimensions.js';
 import type { Node, NodeOf } from '../language/node.js';
 import { cell, materialize } from './fuse.js';
 import type { Lowering, View } from './lowering.js';
-import type { Op } from './ops.js';
+import type { Instruction, Op } from './ops.js';
 import { viewOf } from './products.js';
 
 type Rule = (lowering: Lowering, node: NodeOf<'call'>, attributes: never) => View | undefined;
@@ -64,10 +64,14 @@ function rowSweep(
   return viewOf(lowering.program.emit({ kind: 'rowSweep', lower, upper, sumsToOne, sweeps }, inputs, shape));
 }
 
-function columnSweep(lowering: Lowering, node: NodeOf<'call'>, [set, sweeps]: [LineShape, number]): View | undefined {
-  if (tiesProcesses(lowering, node, 'columns')) return undefined;
-  const inputs = weightedInputs(lowering, node.args);
-  return viewOf(lowering.program.emit({ kind: 'columnSweep', set, sweeps }, inputs, lowering.layout.shape(node.dims)));
+/** Across processes it gathers the rows' Gram matrices, and not the weights that they come from. */
+function columnSweep(lowering: Lowering, node: NodeOf<'call'>, [set, sweeps]: [LineShape, number]): View {
+  const instruction: Instruction = tiesProcesses(lowering, node, 'columns')
+    ? { kind: 'call', routine: columnSweepOnGrams(set, sweeps) }
+    : { kind: 'columnSweep', set, sweeps };
+  return viewOf(
+    lowering.program.emit(instruction, weightedInputs(lowering, node.args), lowering.layout.shape(node.dims)),
+  );
 }
 
 const rules: Readonly<Record<string, Rule>> = { project, rowSweep, columnSweep };

@@ -3,8 +3,7 @@
 
 import { PartwiseError } from '../../../core/base/errors.js';
 import { createRandom, streams } from '../../../core/base/random.js';
-import { isScalar, type Variable } from '../../../core/compiler/language/node.js';
-import { plannedWork } from '../../../core/compiler/lower/estimate.js';
+import type { Variable } from '../../../core/compiler/language/node.js';
 import type { Backend } from '../../../core/numeric/engines/engine.js';
 import type { DenseMatrix } from '../../../core/numeric/matrix/dense.js';
 import { isAllFinite } from '../../../core/numeric/matrix/matrix.js';
@@ -13,11 +12,10 @@ import { rebuildGraphs } from '../../../core/runtime/dynamic-graphs.js';
 import { Interpreter } from '../../../core/runtime/interpreter.js';
 import { checkDomains, withMachine } from '../../../core/runtime/session.js';
 import type { Algorithm } from '../../compile/algorithm.js';
-import { fixedNodes } from '../../solvers/projection.js';
 import { iterate, setUp } from '../loop.js';
 import type { Settings } from '../options.js';
+import { prepareMachine } from '../prepare-machine.js';
 import { type Factors, readFactors } from '../results.js';
-import { checkSteps } from '../sharding/refusals.js';
 import { deadComponentWarnings } from '../warnings.js';
 import { balance, scaleLines } from './balance.js';
 import { placeStart } from './index.js';
@@ -32,11 +30,9 @@ const JITTER = 0.25;
 
 /** The factors after a short fit from a random start, unless that fails or loses a component. */
 function fitBriefly(algorithm: Algorithm, backend: Backend, bindings: Bindings, settings: Settings) {
-  const { roots, variables } = algorithm.problem;
-  const work = plannedWork(algorithm.iteration, bindings);
+  const { variables } = algorithm.problem;
   return withMachine(backend, bindings, async (machine): Promise<Factors | undefined> => {
-    if (bindings.partition) checkSteps(algorithm, work, bindings, bindings.partition.along);
-    await machine.prepare(work, [...roots.filter(isScalar), ...variables.flatMap(fixedNodes)], settings.threads);
+    await prepareMachine(machine, algorithm, settings.threads);
     placeStart(algorithm, machine, settings, new Map());
     rebuildGraphs(machine);
     const state = { algorithm, recoveries: [], interpreter: new Interpreter(machine), termHistory: [] };

@@ -55,16 +55,23 @@ export const rowSweep = defineRoutine(
   }),
 );
 
+/** `columnSweep` as lowering leaves it, with the rows' own Gram matrices in place of the pairs. */
+export const columnSweepOnGrams = defineRoutine('columnSweep', (shape: LineShape, sweeps: number) => ({
+  run: ([start, gram, linear, diagonal, scales, rowGrams]) => {
+    const out = new DenseMatrix(start.rows, start.columns);
+    host.columnSweep(out.data, { start, gram, rowGrams, linear, diagonal, scales, shape, sweeps }, read);
+    return out;
+  },
+}));
+
 /**
  * Block coordinate descent on the columns of V, each on a simplex or a sphere, for Σᵢ (½ vᵢ (G + diag(sᵢ)) vᵢᵀ − bᵢ vᵢᵀ) / rᵢ.
  * Its arguments are V, G, b, s and r, and then pairs of Ω and B as for `rowSweep`.
  */
 export const columnSweep = defineRoutine('columnSweep', (shape: LineShape, sweeps: number) => ({
-  run: ([start, gram, linear, diagonal, scales, ...weighted]) => {
-    const out = new DenseMatrix(start.rows, start.columns);
-    const rowGrams = summedRowGrams(start, weighted);
-    host.columnSweep(out.data, { start, gram, rowGrams, linear, diagonal, scales, shape, sweeps }, read);
-    return out;
+  run: (inputs, epsilon) => {
+    const rowGrams = summedRowGrams(inputs[0], inputs.slice(5));
+    return columnSweepOnGrams(shape, sweeps).run([...inputs.slice(0, 5), ...(rowGrams ? [rowGrams] : [])], epsilon);
   },
   print: (args, inLatex) => printSweep('columnSweep', args[4] === '1' ? args.with(4, '0') : args, inLatex),
 }));

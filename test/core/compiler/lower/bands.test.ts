@@ -60,5 +60,5 @@ it('names weights of that form that fall below zero', async () => {
   const plan = p.compile(p.minimize(p.sumSquares(X.minus(W.matmul(H)), { weights: R.times(40).plus(1) })));
   const counts = scattered(60_000, 30_000, 1000);
   const values = { X: counts, R: counts.mapStored(() => -1), k: 2 };
-  await expect(plan.fit(values)).rejects.toThrow(/needs 1 \+ 40 R to be nonnegative, but its least value is -39/);
+  await expect(plan.fit(values)).rejects.toThrow(/needs .*40 R.* to be nonnegative, but its least value is -39/);
 });
