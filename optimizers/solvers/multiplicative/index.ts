@@ -1,4 +1,4 @@
-import { left, right } from 'fp-ts/lib/Either.js';
+import { type Either, left, right } from 'fp-ts/lib/Either.js';
 import type { Quantity } from '../../../core/compiler/algorithm/arithmetic.js';
 import { routines } from '../../../core/compiler/algorithm/routines/index.js';
 import { remark, rule, sequence } from '../../../core/compiler/algorithm/statements.js';
@@ -13,7 +13,7 @@ import { couplesCells, entryBounds, fixedCellsOf } from '../../../core/compiler/
 import { depends, descendants, isZero, type Node } from '../../../core/compiler/language/node.js';
 import { showExponent } from '../../../core/compiler/language/print/notation.js';
 import type { RatioArgument } from '../argument.js';
-import { isPlainSimplex, scaledOntoSet } from '../projection.js';
+import { isPlainSimplex, project, scaledOntoSet } from '../projection.js';
 import {
   type Block,
   extrapolate,
@@ -27,9 +27,11 @@ import {
 import { dependentMonomials, type Proof, proveExponent, reasonOf } from './exponent.js';
 import { guarded } from './guard.js';
 import { newtonTrial } from './newton.js';
+import { isOnSphere, tangentSides } from './on-sphere.js';
 import { isConstantAlong, keptPositive, normalizedUpdate, plainUpdate, tidy, withFiniteDerivatives } from './update.js';
 
-function checkVariable({ variable }: Block): Refusal | undefined {
+function checkVariable({ variable, automatic }: Block): Refusal | undefined {
+  if (automatic && isOnSphere(variable)) return undefined;
   if (!variable.nonnegative)
     return { rule: `${variable.name} may be negative, and these steps keep the sign of each entry` };
   const coupling = variable.constraints.filter(couplesCells);
@@ -107,6 +109,25 @@ function onSimplex({ highest, lowest }: Powers): Proof {
 
 const SLOWER = { rule: 'gradient steps converge faster on this block' };
 
+/** It is worth taking only for the Newton steps that usually replace it. */
+function stepOnSphere(block: Block, argument: RatioArgument, exponent: number): Either<Refusal, Step> {
+  const [{ variable }, sides] = [block, tidy(argument.split)];
+  const trial = block.exponent === undefined && newtonTrial(block, sides, exponent);
+  if (!trial) return left(SLOWER);
+  const tangent = tangentSides(variable, sides);
+  return right({
+    body: guarded(block, (own) => project(variable, plainUpdate(variable, tangent, own))),
+    variable,
+    solver: 'multiplicative',
+    guarantee: 'guarded',
+    reason: 'no proof covers the ratio of the gradient along the sphere',
+    merit: 'the loss is a divergence, whose uneven curvature these steps follow',
+    argument,
+    extrapolated: project(variable, keptPositive(extrapolate(variable), variable, 1 / 2)),
+    trial,
+  });
+}
+
 /** W ← W ⊙ (∇⁻/∇⁺)^η, with the gradient split by sign and η from the recipe of Yang and Oja (2012). */
 export const multiplicative: Solver = (block) => {
   const { variable } = block;
@@ -115,7 +136,7 @@ export const multiplicative: Solver = (block) => {
   const coupling = block.orthogonal
     ? { orthonormal: true, sumsToOne: undefined }
     : variable.constraints.find(couplesCells)?.traits;
-  const isSupported = !coupling || isPlainSimplex(variable);
+  const isSupported = !coupling || isPlainSimplex(variable) || isOnSphere(variable);
   if (
     block.automatic &&
     (!isSupported || block.orthogonal || block.inexact || block.acceleration === false || !hasDivergence(block))
@@ -151,6 +172,7 @@ export const multiplicative: Solver = (block) => {
       ? left({ term: terms[1].name, rule: 'the reduced orthogonality rule takes a single loss' })
       : right(reducedStep(block, facts, proof));
   }
+  if (isOnSphere(variable)) return stepOnSphere(block, facts, 'exponent' in proof ? proof.exponent : 1);
   const axis = coupling?.sumsToOne;
   const ratio = isEmpty ? sides : tidy(sides);
   const own = axis && 'powers' in proof && !proof.quadratic ? onSimplex(proof.powers) : proof;

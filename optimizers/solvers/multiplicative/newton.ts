@@ -31,9 +31,11 @@ import {
 } from '../../../core/compiler/language/algebra/index.js';
 import { couplesCells } from '../../../core/compiler/language/constraint.js';
 import { depends, descendants, type Node } from '../../../core/compiler/language/node.js';
+import { project } from '../projection.js';
 import { type Orientation, orientations } from '../quadratic-block.js';
 import { swept, sweptSetOf } from '../row-problems.js';
 import { type Block, DAMPING } from '../step.js';
+import { isOnSphere, tangentOf } from './on-sphere.js';
 import { finishUpdate } from './update.js';
 
 /** The p for which a node grows like tᵖ when the variable is scaled by a large t, or NaN. */
@@ -77,9 +79,10 @@ function trialByRows(
   orientation: Orientation,
 ): Statement[] | undefined {
   const [{ variable }, { orient }] = [block, orientation];
-  // Bounds and fixed cells are met afterwards. A simplex must be kept by the sweep.
-  const lines = sweptSetOf(variable, orientation)?.lines;
-  if (!lines && variable.constraints.some(couplesCells)) return undefined;
+  // Bounds, fixed cells and lengths are met afterwards. A simplex must be kept by the sweep.
+  const [isSphere, set] = [isOnSphere(variable), sweptSetOf(variable, orientation)];
+  if (!set && variable.constraints.some(couplesCells)) return undefined;
+  const lines = isSphere ? undefined : set?.lines;
   const [W, positive, negative] = [variable, sides.positive, sides.negative].map(orient);
   const parts = [positive, negative].flatMap((side, index) =>
     summandsOf(side).map((node) => ({
@@ -126,7 +129,8 @@ function trialByRows(
   const damped = (node: Node): Node => entrywise('multiply', r, node);
   const [P, N] = [frozen('P', positive), frozen('N', negative)];
   const diagonal = add(others, multiply(DAMPING, scale(1 / exponent, P)));
-  const scaledGradient = multiply(add(constant(2), scale(2, DAMPING)), subtract(P, N));
+  const slope = isSphere ? orient(tangentOf(variable, orient(subtract(P, N)))) : subtract(P, N);
+  const scaledGradient = multiply(add(constant(2), scale(2, DAMPING)), slope);
   // In U = 2 W_new − W the bound W_new ≥ W/2, which keeps Y positive, is U ≥ 0.
   const problems = {
     start: W,
@@ -136,6 +140,7 @@ function trialByRows(
     scales: atLeast(r, TINY),
   };
   const U = swept(problems, { lower: 0, upper: Infinity, lines });
+  const next = finishUpdate(variable, orient(scale(0.5, add(W, U))));
   return [
     remark(
       'tried in its place, and kept if the iteration descends: a Newton step with the adaptive damping {}',
@@ -143,7 +148,7 @@ function trialByRows(
     ),
     rule(G, inRange(addAll(weighted))),
     rule(r, entrywise('divide', along(G), curvature)),
-    rule(variable, finishUpdate(variable, orient(scale(0.5, add(W, U))))),
+    rule(variable, isSphere ? project(variable, next) : next),
   ];
 }
 
