@@ -77,7 +77,8 @@ export class Statements {
         return typeof part === 'boolean' ? !part : scalar('not', part);
       }
       case 'longer': {
-        const tests = [...new Set(condition.dimensions)].map((name) => scalar('>', sizeOf(name), condition.than));
+        const than = typeof condition.than === 'number' ? condition.than : sizeOf(condition.than);
+        const tests = [...new Set(condition.dimensions)].map((name) => scalar('>', sizeOf(name), than));
         return tests.length > 0 && tests.reduce((a, b) => scalar('or', a, b));
       }
     }
