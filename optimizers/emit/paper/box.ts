@@ -8,7 +8,7 @@ import { DAMPINGS, defersExtrapolation, MOMENTA } from '../../compile/sweep.js';
 import { type Action, DAMPING, MOMENTUM, previousOf } from '../../solvers/step.js';
 import { breakRows, LINE, listed, widthOf } from './layout.js';
 import { meritOf } from './setting.js';
-import { assigning, type Line, linesOf, looped, withTrial } from './step-lines.js';
+import { assigning, beyondLimits, choiceInTrial, type Line, linesOf, looped, withTrial } from './step-lines.js';
 import type { Typesetter } from './typesetter.js';
 
 /** In points: the indent of a block, the margin of the line numbers, a row, and what fits a page beside the caption. */
@@ -165,11 +165,15 @@ export function box(page: Typesetter): string {
 }
 
 /** What the program does beyond the lines of the box. */
-export function notesOnBox({ algorithm, tex }: Typesetter): string {
+export function notesOnBox(page: Typesetter): string {
+  const { algorithm, tex } = page;
   const { schedule, actions, recovers } = algorithm;
   const notes = [
     schedule.isAccelerated && tex`The first two iterations take $${MOMENTUM} = 0$ and leave its schedule as it is.`,
     stepsOf(algorithm).some(({ trial }) => trial) && 'Trial steps begin in the second iteration.',
+    stepsOf(algorithm).some(choiceInTrial) &&
+      'Under weights they suit a large block whose weights are fairly even, or most updates of one whose rows have many known entries.',
+    ...stepsOf(algorithm).map((step) => beyondLimits(page, step)),
     schedule.isAccelerated &&
       actions.some(({ isFarFromFeasible }) => isFarFromFeasible) &&
       'While an equality is far from met, no pass is accelerated.',

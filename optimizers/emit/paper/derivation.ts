@@ -12,6 +12,7 @@ import { listed, prose } from './layout.js';
 import { coordinateProof, minimumProof, proximalProof, splittingProof } from './quadratic-proofs.js';
 import { ratioProof } from './ratio-proof.js';
 import { hasMultipliers } from './setting.js';
+import { beyondLimits } from './step-lines.js';
 import type { Typesetter } from './typesetter.js';
 
 function paragraphsOf(page: Typesetter, step: Choice): string[] {
@@ -35,7 +36,7 @@ function paragraphsOf(page: Typesetter, step: Choice): string[] {
     }
   };
   const [first, ...others] = rest();
-  return [opening + first, ...others];
+  return [opening + first, ...others, beyondLimits(page, step) ?? []].flat();
 }
 
 const named = (page: Typesetter, steps: readonly Choice[]): string =>
@@ -98,7 +99,8 @@ function assumptions(page: Typesetter, text: string): string {
 function theorem(page: Typesetter): string {
   const { algorithm, tex } = page;
   const steps = stepsOf(algorithm);
-  const [proved, guarded] = ['monotone', 'guarded'].map((kind) => steps.filter(({ guarantee }) => guarantee === kind));
+  const proved = steps.filter(({ guarantee, limits }) => guarantee === 'monotone' || limits);
+  const guarded = steps.filter((step) => !proved.includes(step));
   const { isAccelerated, hasPatternMoves } = algorithm.schedule;
   const limit = totalOf(algorithm.terms).nonnegative
     ? tex`As $\mathcal{F} \ge 0$, its values converge.`
@@ -109,7 +111,7 @@ function theorem(page: Typesetter): string {
     tex`Under these assumptions every iterate is feasible, and no iteration raises $\mathcal{F}$. ${limit}`,
     '\\end{theorem}',
     tex`\noindent\emph{Proof.} A step changes one variable and keeps it feasible. It changes $\mathcal{F}$ by a nonnegative multiple of the change of its $#f$.
-      ${proved.length > 0 && tex`For ${named(page, proved)}, the auxiliary function shows that $#f$ does not rise. `}${
+      ${proved.length > 0 && tex`For ${named(page, proved)}, the auxiliary function${steps.some(({ limits }) => limits) && ', or at large sizes a test,'} shows that $#f$ does not rise. `}${
         guarded.length > 0 && tex`For ${named(page, guarded)}, the test in the step enforces that $#f$ does not rise. `
       }So a pass over all blocks does not raise $\mathcal{F}$. ${
         isAccelerated &&

@@ -48,7 +48,7 @@ export const operators: Readonly<Record<string, string>> = {
     and each other one in turn, by the amount that lowers it most. The upper index is the number of cycles.`,
   columnSweep: raw`$\operatorname{columnSweep}(#V, #G, #B, #S, #r)$ lowers the sum of $(${ROW_PROBLEM}) / #r_{#i}$ over the rows
     $#v$ of $#V$, with $#b$ and $#s$ the same rows of $#B$ and $#S$, and $#i$ the row's number. Each column in turn goes to the minimum
-    under its constraint; on a sphere, after the curvatures of its entries are raised to their largest. Where they are left out,
+    on the set in the lower index; on a unit sphere, after the curvatures of its entries are raised to their largest. Where they are left out,
     $#S$ is zero and $#r$ is one. The upper index is the number of cycles.`,
   grams: raw`$\operatorname{grams}(#A, #B)$ stands for $#B^\top \operatorname{diag}(#a) #B$, where $#a$ is the row of $#A$ that
     goes with the row being swept.`,

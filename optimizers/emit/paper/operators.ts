@@ -75,7 +75,8 @@ const routinePrinters: Record<keyof typeof routines, RoutinePrinter> = {
     sumsToOne
       ? applied('pairSweep', sweepArguments(args, show), undefined, sweeps)
       : applied('sweep', sweepArguments(args, show), interval(lower as number, upper as number), sweeps),
-  columnSweep: ({ args }, [, sweeps], show) => applied('columnSweep', sweepArguments(args, show, 1), undefined, sweeps),
+  columnSweep: ({ args }, [shape, sweeps], show) =>
+    applied('columnSweep', sweepArguments(args, show, 1), latexText(`${shape}`.replace('S', ' s')), sweeps),
 };
 
 /** A routine of the compiler, or the gradient or the proximal map of a numeric atom. */

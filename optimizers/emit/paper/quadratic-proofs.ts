@@ -93,8 +93,8 @@ export function coordinateProof(block: BlockText, argument: CoordinateArgument):
 
 /** Why an exact step finds the minimum, or lowers the bound. */
 const minima: Record<MinimumArgument['by'], string> = {
-  'linear system': `It is a convex quadratic, so it is least where its gradient vanishes, and the step solves that linear system. Above an order of 2000,
-    conjugate gradients lower it instead.`,
+  'linear system': `It is a convex quadratic, so it is least where its gradient vanishes, and the step solves that linear system. A large one is reduced
+    by Woodbury's identity where that is possible, and above an order of 2000 conjugate gradients lower the quadratic instead.`,
   'conjugate gradients': `It is a convex quadratic. Each step of conjugate gradients minimizes it along a line through the present point that keeps any
     fixed entries, so none raises it.`,
   'proximal map': `The Hessian is diagonal, so completing the square leaves a squared distance from the free minimum, beside any nonsmooth terms.

@@ -160,7 +160,7 @@ export function ratioProof(block: BlockText, argument: RatioArgument): string[] 
       ? 'It takes the multiplier of the orthogonality constraint from the KKT conditions, as Yang and Oja (2012) do, and meets that constraint at best in the limit'
       : proof
         ? tex`A bound by powers is known for exponents up to $${showExponent(proof.exponent)}$, which this rule does not keep to`
-        : 'No bound by powers is known for these terms';
+        : 'No bound by powers is known for this rule';
     const isGuarded = argument.exponent === undefined && !step.relaxes;
     return [
       gradient,

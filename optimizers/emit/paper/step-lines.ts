@@ -69,7 +69,7 @@ export function worded(page: Typesetter, { text, nodes }: Remark): string {
 }
 
 /** What it means that a flag is set. */
-const flags: Readonly<Record<string, string>> = { uneven: 'the weights are few or uneven' };
+const flags: Readonly<Record<string, string>> = { exact: 'the weights are few or uneven' };
 
 function conditionOf({ condition }: StatementOf<'if'>): string {
   const [flag] = scalarsIn(condition);
@@ -178,16 +178,27 @@ export function stepLines(page: Typesetter, step: Step): Line[] {
   return JSON.stringify(lines).includes(start) ? [...ruleLines(page, startOf(variable), variable), ...lines] : lines;
 }
 
+/** The branch by which a trial falls back on the step itself, if it does. */
+export const choiceInTrial = ({ trial, body }: Step): StatementOf<'if'> | undefined =>
+  trial?.find((own): own is StatementOf<'if'> => own.kind === 'if' && own.body.includes(body[0]));
+
+/** What happens beyond the sizes that a step suits. */
+export function beyondLimits(page: Typesetter, { limits, variable }: Step): string | undefined {
+  const sizes = limits?.map(([dimension, size]) => `$${page.symbols.dimension(dimension)} > ${size}$`).join(' or ');
+  return (
+    sizes &&
+    `If ${sizes}, the update of ${page.inline(variable)} takes proximal gradient steps instead, which a test undoes if they raise the objective.`
+  );
+}
+
 /** A step whose trial, if it has one, replaces it where `isTried` holds. */
 export function withTrial(page: Typesetter, step: Step, isTried: string): Line[] {
   const { trial, body } = step;
   if (!trial) return stepLines(page, step);
-  // A trial may replace only one branch of the step.
-  const [first] = trial;
-  const branch = first.kind === 'if' && first.body.includes(body[0]) ? first : undefined;
+  const branch = choiceInTrial(step);
   page.forgetWeights();
   if (!branch)
     return [{ block: 'If', head: `{${isTried}}`, body: branchLines(page, trial), otherwise: stepLines(page, step) }];
-  const [weights, head] = [weightLines(page, shownIn(trial)), `{${isTried}, unless ${conditionOf(branch)}}`];
+  const [weights, head] = [weightLines(page, shownIn(body)), `{${isTried}, and the block suits it}`];
   return [...weights, { block: 'If', head, body: branchLines(page, branch.otherwise), otherwise: linesOf(page, body) }];
 }

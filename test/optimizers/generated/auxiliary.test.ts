@@ -24,10 +24,13 @@ function claimsOf(problem) {
 }
 
 function claimsBound(plan, name) {
-  const { guarantee, argument, variable } = plan.algorithm.actions.find((action) => action.variable?.name === name);
+  const { guarantee, argument, variable, limits } = plan.algorithm.actions.find(
+    (action) => action.variable?.name === name,
+  );
   const isConvex = variable.constraints.every(({ traits }) => traits.convex);
   return (
-    guarantee === 'monotone' || (guarantee === 'guarded' && argument.lipschitz && argument.steps === 1 && isConvex)
+    guarantee === 'monotone' ||
+    (guarantee === 'guarded' && (limits || (argument.lipschitz && argument.steps === 1 && isConvex)))
   );
 }
 

@@ -33,7 +33,9 @@ export async function expectAuxiliary({ plan, name, values, objective }, point, 
   expect(Math.abs((await boundAt(point[name])) - before), `touches: ${where}`).toBeLessThanOrEqual(slack(0));
   for (const matrix of [...others, next[name]]) {
     const [value, above] = [await objective({ ...point, [name]: matrix }), await boundAt(matrix)];
-    if (value !== Infinity) expect(value - above, `lies above: ${where}`).toBeLessThanOrEqual(slack(value));
+    // A random point may lie outside the loss's domain. The step's result may not.
+    if (Number.isFinite(value) || matrix === next[name])
+      expect(value - above, `lies above: ${where}`).toBeLessThanOrEqual(slack(value));
     if (matrix === next[name]) expect(above - before, `is lowered: ${where}`).toBeLessThanOrEqual(slack(0));
   }
   return next;

@@ -58,7 +58,7 @@ export async function expectTrueDerivation({ plan, values, objective, project },
   for (const [at, { variable: name, solver, guarantee }] of plan.blocks.entries()) {
     if (solver === 'admm' || !sections[at].includes('f(')) continue;
     const [V, start] = [whole.symbols[name], point[name]];
-    const scope = whole.with({ [`\\bar${V}`]: start });
+    const scope = whole.with({ [`\\bar${V}`]: start, [`\\overline${V}`]: start });
     Object.assign(scope, { variable: V, formulas: new Map() });
     learn(scope, sections[at]);
     // The bound of a multiplicative step is stated for matrices that keep its zeros.
@@ -135,7 +135,7 @@ export async function expectTrueDerivation({ plan, values, objective, project },
     const rules = displaysIn(sections[at]).filter((formula) => formula.includes(' \\gets '));
     if (
       rules.length > 0 &&
-      guarantee === 'monotone' &&
+      sections[at].includes('For its result') &&
       !plan.algorithm.actions.some(({ body }) => body[0]?.kind === 'repeat')
     )
       await claim('rule', async () => {

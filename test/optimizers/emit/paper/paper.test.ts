@@ -44,6 +44,12 @@ test('missing entries show as a mask, which the notation defines', () => {
   expect(text).toContain(String.raw`$\mathbf{M}$ is the mask`);
 });
 
+test('a step that gives way to another at large sizes says so', () => {
+  const plan = p.archetypalAnalysis({ rank: 2 }).plan;
+  for (const as of forms)
+    expect(plan.toLatex({ as })).toMatch(/If \$n > \d+\$.* takes proximal gradient steps instead/);
+});
+
 describe('a theorem is stated only where every step descends', () => {
   const guarded = { method: 'multiplicative', exponent: 'guarded' };
 

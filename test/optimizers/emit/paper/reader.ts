@@ -12,6 +12,7 @@ import {
   total,
   transpose,
 } from '../../generated/arrays.js';
+import * as sweeps from './sweeps.js';
 
 /** The formula uses a routine that the reader does not carry out. */
 export class Unreadable extends Error {}
@@ -65,27 +66,6 @@ function shrink([A, width], axis) {
   );
 }
 
-/** Small blocks make eight cycles. */
-function sweep([V, G, B, S = [[0]], [[width]] = [[0]]], interval, cycles = 8) {
-  const [low, high] = interval
-    .replaceAll(' ', '')
-    .slice(1, -1)
-    .split(',')
-    .map((end) => Number(end.replace('\\infty', 'Infinity')));
-  const gramOf = (i) => (G.byRow ? G.byRow(i) : G);
-  const [linear, diagonal] = [B, S].map((A) => entrywise((value) => value, A, V));
-  return V.map((start, i) => {
-    const [v, gram] = [[...start], gramOf(i)];
-    for (let step = 0; step < cycles * v.length; step++) {
-      const j = step % v.length;
-      const rest = v.reduce((value, own, l) => (l === j ? value : value - gram[j][l] * own), linear[i][j]);
-      const curvature = gram[j][j] + diagonal[i][j];
-      if (curvature !== 0) v[j] = Math.min(Math.max(softThreshold(rest, width) / curvature, low), high);
-    }
-    return v;
-  });
-}
-
 const functions = {
   sum: ([A]) => sum(A),
   tr: ([A]) => sum([A.map((row, i) => row[i])]),
@@ -118,7 +98,7 @@ const functions = {
   proj: ([A], name, _, scope) => scope.project?.(name, A),
   grams: ([A, B]) => ({ byRow: (i) => [transpose(B), diag([A[i]]), B].reduce(product) }),
   shrink,
-  sweep,
+  ...sweeps,
 };
 
 const norms = {

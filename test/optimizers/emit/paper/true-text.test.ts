@@ -11,6 +11,7 @@ import { ring } from '../../support.js';
 import { expectTrueDerivation } from './claims.js';
 import { Unreadable } from './reader.js';
 import { runBox } from './run-box.js';
+import { onSimplex, onSphere } from './sweeps.js';
 
 const exactly = { backend: 'float64', tolerance: 0 };
 const counts = {};
@@ -23,8 +24,8 @@ async function expectTrueOf(plan, values, point) {
 }
 
 /** Numbers are printed to six digits, and the iterations magnify that error. */
-async function expectSameHistory(plan, values, point, iterations) {
-  const printed = runBox(plan, { ...values, ...point }, iterations);
+async function expectSameHistory(plan, values, point, iterations, project) {
+  const printed = runBox(plan, { ...values, ...point }, iterations, project);
   const { history } = await plan.fit(values, { ...exactly, init: point, maxIterations: iterations });
   expect(printed.slice(0, history.length)).toBeNear(
     history.map(({ objective }) => objective),
@@ -43,6 +44,9 @@ describe('objectives of a user', () => {
     W: p.variable('W', ['n', 'k'], p.nonnegative()),
     H: p.variable('H', ['k', 'm'], p.nonnegative()),
     B: p.variable('B', ['k', 'm'], p.box(0.2, 0.7)),
+    S: p.variable('S', ['n', 'k'], p.simplex('rows')),
+    T: p.variable('T', ['k', 'm'], p.simplex('rows')),
+    U: p.variable('U', ['k', 'm'], p.nonnegative(), p.unitNorm('rows')),
     F: p.variable('F', ['k', 'm']),
     u: p.variable('u', ['n', 1], p.nonnegative()),
     lambda: p.parameter('lambda', 0.3),
@@ -56,6 +60,16 @@ describe('objectives of a user', () => {
     C: X.map((a) => X.map((b) => a.reduce((sum, value, j) => sum + value * b[j], 0) / 20)),
   };
 
+  const project = (name, rows) =>
+    rows.map((row) =>
+      (name === 'U' ? onSphere : onSimplex)(
+        row,
+        row.map(() => 1),
+        row,
+        true,
+      ),
+    );
+
   test.each([
     ['sumSquares(X - W*H)', 'auto'],
     ['sumSquares(X - W*H) + lambda * l1(H) + lambda * smoothness(W, A)', 'auto'],
@@ -63,6 +77,9 @@ describe('objectives of a user', () => {
     ['sumSquares(Z - W*F) + sumSquares(F) + sumSquares(W)', 'auto'],
     ['l21(X - W*B, "rows")', 'hals'],
     ['kl(X, W*H)', 'auto'],
+    ['kl(X, W*T)', 'auto'],
+    ['sumSquares(Y - S*U)', 'auto'],
+    ['huber(X - W*T, 0.2)', 'auto'],
     ['kl(Y, W*H + u) + lambda * sum(sqrt(H))', 'multiplicative'],
     ['itakuraSaito(X, W*B)', 'multiplicative'],
     ['betaDivergence(Y, W*H, 0.5) + alphaDivergence(X, W*H, 2)', 'multiplicative'],
@@ -77,7 +94,7 @@ describe('objectives of a user', () => {
     const values = { ...Object.fromEntries(given.map(({ name }) => [name, all[name]])), k: 3 };
     const point = pointOf(await plan.fit(values, { ...exactly, init: 'random', maxIterations: 0 }));
     await expectTrueOf(plan, values, point);
-    await expectSameHistory(plan, values, point, 15);
+    await expectSameHistory(plan, values, point, 15, project);
   });
 });
 
