@@ -7,6 +7,9 @@ import { type Kernels, mapOperands, type TensorPattern } from './operands.js';
 
 const COPY = [{ op: 'input', index: 0 }] as const;
 
+/** After this many products a left operand is taken for data. Up to this many cells it may be held twice more, padded. */
+const [REUSED, MOST_PACKED] = [4, 2 ** 24];
+
 /** The engine of any tfjs backend: the backend's own kernels for dense products and layout, and ours for the rest. */
 export class TfjsEngine extends TensorMemory implements Engine, Remote {
   readonly remote: Remote | undefined = isLocal(this.device) ? undefined : this;
@@ -90,18 +93,26 @@ export class TfjsEngine extends TensorMemory implements Engine, Remote {
     const [transposeA, transposeB] = [form === 'atb', form === 'abt'];
     this.compute([out], () => {
       if (sizeOf(a) === 0) return [tf.zeros([out.rows, out.columns])];
-      if (activation.backendName === 'wasm') return [this.productWithoutFlags(a, b, transposeA, transposeB)];
+      if (activation.backendName === 'wasm') return [this.productOnWasm(a, b, transposeA, transposeB)];
       const result = tf.matMul(this.tensorOf(a), this.tensorOf(b), transposeA, transposeB);
       // A GPU need not round the two halves of a Gram matrix alike.
       return [this.remote && a === b && form !== 'ab' ? tf.maximum(result, tf.transpose(result)) : result];
     });
   }
 
-  /** With a transpose flag the wasm backend is ten times slower. */
-  private productWithoutFlags(a: TensorBuffer, b: TensorBuffer, transposeA: boolean, transposeB: boolean): Tensor {
+  /**
+   * The wasm backend is ten times slower with a transpose flag. It also pads its right operand to a multiple of eight columns,
+   * which it does once for each tensor. So where that would waste work, data that keeps coming back goes on the right.
+   */
+  private productOnWasm(a: TensorBuffer, b: TensorBuffer, transposeA: boolean, transposeB: boolean): Tensor {
+    const { tf } = this.device;
     const oriented = (buffer: TensorBuffer, isTransposed: boolean): Tensor =>
       isTransposed ? this.transposeOf(buffer) : this.tensorOf(buffer);
-    return this.device.tf.matMul(oriented(a, transposeA), oriented(b, transposeB));
+    const width = transposeB ? b.rows : b.columns;
+    const isReused = a.contents !== undefined && ++a.contents.products > REUSED;
+    const isWasteful = 8 * Math.ceil(width / 8) > 1.1 * width && sizeOf(a) > 8 * sizeOf(b) && sizeOf(a) <= MOST_PACKED;
+    if (isReused && isWasteful) return tf.transpose(tf.matMul(oriented(b, !transposeB), oriented(a, !transposeA)));
+    return tf.matMul(oriented(a, transposeA), oriented(b, transposeB));
   }
 
   reduce(call: ChainCall, reduction: 'total' | 'largest'): number {

@@ -10,6 +10,8 @@ import { cellsOn } from './operands.js';
 interface Contents {
   readonly tensor: Tensor;
   holders: number;
+  /** How often it has been the left operand of a product. */
+  products: number;
   transposed?: Tensor;
   /** The cells, once they have been read back. */
   fetched?: Float32Array;
@@ -182,7 +184,7 @@ export class TensorMemory {
     const shaped = (tensor: Tensor, { rows, columns }: Buffer): Tensor =>
       tensor.rank === 2 && tensor.shape[0] === rows ? tensor : tf.reshape(tensor, [rows, columns]);
     const tensors = this.guarded(() => tf.tidy(() => work().map((tensor, at) => tf.keep(shaped(tensor, outputs[at])))));
-    for (const [at, tensor] of tensors.entries()) this.hold(outputs[at], { tensor, holders: 0 });
+    for (const [at, tensor] of tensors.entries()) this.hold(outputs[at], { tensor, holders: 0, products: 0 });
   }
 
   /** Within `compute`. */
