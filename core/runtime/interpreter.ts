@@ -56,7 +56,7 @@ export class Interpreter {
     return this.numberOf(times);
   }
 
-  private perform(body: readonly Statement[]): Exit {
+  protected perform(body: readonly Statement[]): Exit {
     for (const statement of body) {
       const exit = this.execute(statement);
       if (exit) return exit;

@@ -36,7 +36,7 @@ export class Store implements Runner {
   /** For a sampled product, the fused op that computes it on the way. */
   private readonly producers = new Map<Op, Op>();
   private readonly bands: Bands;
-  private versions = 0;
+  protected versions = 0;
 
   constructor(
     protected readonly engine: Engine,

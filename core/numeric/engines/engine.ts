@@ -93,7 +93,7 @@ export interface DeviceRoutine {
 
 /** What an engine offers whose memory the host cannot see, so that every read is a round trip. */
 export interface Remote {
-  /** As `reduce`, into a 1 × 2 buffer whose cells add up to the result. */
+  /** As `reduce`, into a 1 × 2 buffer whose cells add up to the result. A chain over one cell reads the first, its float32. */
   reduceInto(out: Buffer, call: ChainCall, reduction: 'total' | 'largest'): void;
   routine(out: Buffer, routine: DeviceRoutine, inputs: readonly (Buffer | number)[]): void;
   /** Is `read` free? */

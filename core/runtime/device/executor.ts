@@ -4,7 +4,7 @@ import type { Buffer, ChainCall, Engine, Remote } from '../../numeric/engines/en
 import type { DenseMatrix } from '../../numeric/matrix/dense.js';
 import { magnitudeChain } from '../cancellation.js';
 import { type Constants, chainCall, Executor, type Register, type Rounded, runScalar } from '../execute.js';
-import type { Scalar, Scalars } from './scalars.js';
+import { SAME, type Scalar, type Scalars } from './scalars.js';
 
 /** Where it has `scalar`, that holds its number. */
 export interface DeviceRegister extends Register {
@@ -37,7 +37,10 @@ export class DeviceExecutor extends Executor {
     if (second) this.beforeWrite((op as OpOf<'quotientProduct'>).sampled, second);
     if (op.kind === 'cell') {
       const args = inputs.map(scalarIn);
-      out.scalar = this.scalars.derive(args, (result) => runScalar(op, result, args[0], args[1]), op.operation);
+      out.scalar = this.scalars.derive(args, {
+        resolve: (result) => runScalar(op, result, args[0], args[1]),
+        formula: (chain, a, b) => chain.apply(op.operation, a, b),
+      });
     } else if (op.kind === 'map') this.engine.map(out.buffer, this.callOf(op, inputs));
     else if (op.kind === 'reduce') {
       const [call, { reduction }] = [this.callOf(op, inputs), op];
@@ -105,6 +108,6 @@ export class DeviceExecutor extends Executor {
       out.number = value.number;
       out.roundingError = this.epsilon * (Math.abs(value.number) + (Number.isFinite(inCells) ? inCells : 0));
     };
-    return this.scalars.derive([value], resolve, 'same');
+    return this.scalars.derive([value], { resolve, formula: SAME });
   }
 }

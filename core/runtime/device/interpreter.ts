@@ -1,11 +1,13 @@
-import { type Condition, decide } from '../../compiler/algorithm/conditions.js';
-import type { Halt, Statement } from '../../compiler/algorithm/statements.js';
-import { constantValue } from '../../compiler/language/algebra/index.js';
+import type { Condition } from '../../compiler/algorithm/conditions.js';
+import type { Halt, Statement, StatementOf } from '../../compiler/algorithm/statements.js';
 import type { Node } from '../../compiler/language/node.js';
+import { isScalar } from '../../compiler/language/node.js';
 import { type Exit, Interpreter } from '../interpreter.js';
 import type { DeviceMachine } from './machine.js';
-import { exactly, Stall } from './scalars.js';
-import type { Verdict } from './speculation.js';
+import { Stall } from './scalars.js';
+import type { Predication } from './speculation.js';
+import type { Region } from './store.js';
+import { isTrue, negation, verdictOn } from './verdicts.js';
 
 /** What a statement does: lead to others, change slots, which can be undone, or act in a way that cannot. */
 const effects: Readonly<Record<Statement['kind'], 'control' | 'slots' | 'lasting'>> = {
@@ -14,17 +16,27 @@ const effects: Readonly<Record<Statement['kind'], 'control' | 'slots' | 'lasting
   while: 'control',
   break: 'control',
   procedure: 'control',
-  stop: 'control',
   remark: 'control',
   assign: 'slots',
   measure: 'slots',
   recall: 'slots',
   record: 'lasting',
   rebuild: 'lasting',
+  stop: 'lasting',
   refuse: 'lasting',
 };
 
-const outcomeOf = (verdict: Verdict): boolean => (typeof verdict === 'boolean' ? verdict : verdict());
+/** Is it sure to reach its end, and without a loop? */
+const isStraight = (statement: Statement): boolean =>
+  statement.kind === 'if'
+    ? [...statement.body, ...statement.otherwise].every(isStraight)
+    : effects[statement.kind] === 'slots';
+
+function predicationOf({ body, otherwise }: StatementOf<'if'>): Predication | undefined {
+  const arms = [...body, ...otherwise];
+  if (arms.length === 1 && body[0]?.kind === 'break') return 'break';
+  return arms.every((own) => (own.kind === 'assign' ? isScalar(own.target) : isStraight(own))) ? 'arms' : undefined;
+}
 
 /**
  * One run of some statements on a GPU. Wherever it must wait for a read it breaks off, and afterwards it walks the statements
@@ -44,7 +56,7 @@ export class SpeculativeRun extends Interpreter {
   }
 
   async finish(body: readonly Statement[]): Promise<Halt | undefined> {
-    const { scalars, speculation } = this.machine;
+    const { scalars, speculation, store } = this.machine;
     for (;;) {
       this.position = 0;
       scalars.blocks = false;
@@ -52,6 +64,7 @@ export class SpeculativeRun extends Interpreter {
         const halt = this.run(body);
         if (!speculation.isGuessing) {
           speculation.verify();
+          store.releaseRegions();
           return halt;
         }
       } catch (error) {
@@ -59,6 +72,7 @@ export class SpeculativeRun extends Interpreter {
         if (!(error instanceof Stall || speculation.isGuessing)) throw error;
       } finally {
         scalars.blocks = true;
+        store.regions.length = 0;
       }
       await scalars.fetch();
       this.trace.length = speculation.verify() ?? this.trace.length;
@@ -72,6 +86,8 @@ export class SpeculativeRun extends Interpreter {
 
   protected override execute(statement: Statement): Exit {
     const { machine } = this;
+    if (statement.kind === 'if') return this.branch(statement);
+    if (statement.kind === 'repeat' || statement.kind === 'while') return this.merging(() => super.execute(statement));
     const effect = effects[statement.kind];
     if (effect === 'control') return super.execute(statement);
     return this.step(() => {
@@ -83,36 +99,51 @@ export class SpeculativeRun extends Interpreter {
     });
   }
 
+  /** Runs `work`, and then ends the regions that it has entered. */
+  private merging(work: () => Exit): Exit {
+    const { store } = this.machine;
+    const depth = store.regions.length;
+    const exit = work();
+    while (store.regions.length > depth) {
+      const region = store.regions.pop() as Region;
+      this.step(() => store.merge(region));
+    }
+    return exit;
+  }
+
+  private branch(statement: StatementOf<'if'>): Exit {
+    const { scalars, speculation, store } = this.machine;
+    const way = this.step(() => this.decide(statement.condition, statement));
+    if (typeof way === 'boolean') return this.perform(way ? statement.body : statement.otherwise);
+    if (predicationOf(statement) === 'break') return void store.regions.push(way);
+    const under = (region: Region, body: readonly Statement[]): Exit =>
+      this.merging(() => {
+        store.regions.push(region);
+        return this.perform(body);
+      });
+    under(way, statement.body);
+    if (statement.otherwise.length === 0) return undefined;
+    const { mask } = way;
+    const other = this.step(() =>
+      mask.pending ? speculation.predicate(negation(scalars, mask), this.position) : !isTrue(mask),
+    );
+    return typeof other === 'boolean'
+      ? this.perform(other ? statement.otherwise : [])
+      : under(other, statement.otherwise);
+  }
+
+  private decide(condition: Condition, statement?: StatementOf<'if'>): boolean | Region {
+    const { machine } = this;
+    const verdict = verdictOn(condition, machine.scalars, (node) => machine.scalarOf(node), this.sizeOf);
+    const predication = statement && verdict.pending && predicationOf(statement);
+    return machine.speculation.decide(condition, verdict, this.position, predication);
+  }
+
   protected override count(times: Node): number {
     return this.step(() => super.count(times));
   }
 
   protected override holds(condition: Condition): boolean {
-    return this.step(() => this.machine.speculation.decide(condition, this.verdictOn(condition), this.position));
-  }
-
-  private verdictOn(condition: Condition): Verdict {
-    if (condition.kind === 'longer') return super.holds(condition);
-    if (condition.kind === 'not') {
-      const part = this.verdictOn(condition.part);
-      return typeof part === 'boolean' ? !part : () => !part();
-    }
-    if (condition.kind === 'compare') {
-      const [left, right] = [condition.left, condition.right].map((node) => {
-        const value = constantValue(node);
-        return value === undefined ? this.machine.scalarOf(node) : exactly(value);
-      });
-      const check = (): boolean =>
-        decide(condition, (node) => (node === condition.left ? left : right).number, this.sizeOf);
-      return left.pending || right.pending ? check : check();
-    }
-    const decisive = condition.kind === 'any';
-    const open: Verdict[] = [];
-    for (const part of condition.parts) {
-      const verdict = this.verdictOn(part);
-      if (verdict === decisive) return decisive;
-      if (typeof verdict !== 'boolean') open.push(verdict);
-    }
-    return open.length === 0 ? !decisive : () => (decisive ? open.some(outcomeOf) : open.every(outcomeOf));
+    return this.step(() => this.decide(condition) === true);
   }
 }

@@ -1,26 +1,24 @@
-/** How many of a branch's last outcomes are looked at. */
-const LONGEST = 4;
-const DECAY = 0.8;
+/** How many of a branch's last outcomes are looked at, and the weight that a count keeps with each new one. */
+const [LONGEST, DECAY] = [3, 0.95];
 
-/** Predicts one branch by partial matching: the longest run of its last outcomes that has been seen before decides. */
+/** Predicts one branch by partial matching: what has followed its last outcomes before, with longer runs counting more. */
 export class Predictor {
   /** The last outcomes as bits, guesses included. */
   history = 0;
-  /** For each run of outcomes, how often false and true have followed it, with the past fading. */
+  /** For each run of outcomes, how often false and true have followed it. */
   private readonly counts = new Map<number, [number, number]>();
 
   private keysOf(history: number): number[] {
     return Array.from({ length: LONGEST + 1 }, (_, length) => (1 << length) | (history & ((1 << length) - 1)));
   }
 
-  /** The likelier outcome and its chance, unless the branch has never been met. */
-  predict(): { outcome: boolean; chance: number } | undefined {
-    const counts = this.keysOf(this.history)
-      .map((key) => this.counts.get(key))
-      .findLast((found) => found);
-    if (!counts) return undefined;
-    const [no, yes] = counts;
-    return { outcome: yes > no, chance: (Math.max(no, yes) + 0.01) / (no + yes + 0.02) };
+  /** The chance that the condition holds, unless the branch has never been met. */
+  predict(): number | undefined {
+    if (this.counts.size === 0) return undefined;
+    return this.keysOf(this.history).reduce((chance, key) => {
+      const [no, yes] = this.counts.get(key) ?? [0, 0];
+      return (yes + chance) / (no + yes + 1);
+    }, 0.5);
   }
 
   advance(outcome: boolean): void {

@@ -11,7 +11,7 @@ import { checkNames } from '../../compiler/language/problem.js';
 import { currentDevice, type Device } from '../../numeric/engines/tfjs/devices.js';
 import { asResident, isTensor } from '../../numeric/engines/tfjs/resident.js';
 import { DenseMatrix } from '../../numeric/matrix/dense.js';
-import { type Matrix, type MatrixLike, toDense, toMatrix } from '../../numeric/matrix/matrix.js';
+import { type Matrix, toDense, toMatrix } from '../../numeric/matrix/matrix.js';
 import { residentOf } from '../../numeric/matrix/resident.js';
 import { bind, checkValues, type Values } from '../bind.js';
 import { toVariableMatrix } from '../evaluate.js';
@@ -30,9 +30,7 @@ function activeDevice(caller: string): Device {
 }
 
 /** The factors of a plan's or a model's fit by name, as float32 tensors on the active backend. The caller disposes them. */
-export function toTensors(fit: {
-  readonly factors: Readonly<Record<string, MatrixLike>>;
-}): Record<string, tf.Tensor2D> {
+export function toTensors(fit: { readonly factors: Readonly<Record<string, object>> }): Record<string, tf.Tensor2D> {
   if (typeof fit?.factors !== 'object')
     throw new PartwiseError(
       'value',
@@ -86,7 +84,9 @@ function refuseNaN(device: Device, node: Node, result: tf.Tensor): void {
  */
 export function toTfFunction<Dims extends readonly [string, string]>(expression: {
   readonly dims: Dims;
-}): (values: Values) => Dims extends readonly ['1', '1'] ? tf.Scalar : tf.Tensor {
+}): (
+  values: Readonly<Record<string, object | number | undefined>>,
+) => Dims extends readonly ['1', '1'] ? tf.Scalar : tf.Tensor {
   const { node, leaves } = toExpression('toTfFunction', expression);
   checkNames(leaves, [node]);
   const graph = leaves.find(isDynamicGraph);
@@ -120,8 +120,8 @@ export function toTfFunction<Dims extends readonly [string, string]>(expression:
     return isScalar(node) ? tf.reshape(result, []) : tf.clone(result);
   };
   return (values = {}) => {
-    checkValues(values);
+    const given = checkValues(values);
     activeDevice('toTfFunction');
-    return tf.tidy(() => compute(values)) as never;
+    return tf.tidy(() => compute(given)) as never;
   };
 }

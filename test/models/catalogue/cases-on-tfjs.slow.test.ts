@@ -1,7 +1,7 @@
 // The reference cases in float32 on tfjs's backends. cases.test.ts says what a reader gives.
 import { describe, expect, inject, test } from 'vitest';
 import { entriesOf } from '../../support/numbers.js';
-import { choose, isGpu } from '../../support/tfjs.js';
+import { choose } from '../../support/tfjs.js';
 
 const readers = Object.assign(
   {},
@@ -26,8 +26,8 @@ describe.each(inject('backends') ?? ['tfjs:cpu', 'tfjs:wasm'])('reference cases 
     if (valueOnly) return;
     for (const [variable, expected] of Object.entries(stepDiffers ? {} : factors(content.afterOneStep)))
       expect(first.factors[variable], variable).toBeNear(entriesOf(expected), TOLERANCE);
-    // A software renderer would take minutes over the cases that have been held to their step already.
-    if (isGpu(name) && !stepDiffers) return;
+    // The slow backends would take minutes over the cases that have been held to their step already.
+    if (name !== 'tfjs:wasm' && !stepDiffers) return;
     const goal = content.objectiveAfter + 0.01 * Math.abs(content.objectiveAfter);
     const soon = await fitFor(content.iterations);
     expect((soon.objective <= goal ? soon : await fitFor(10 * content.iterations)).objective).toBeLessThanOrEqual(goal);

@@ -37,7 +37,7 @@ export const isLocal = ({ activation }: Device): boolean => LOCAL.includes(activ
 const GROUP = 7;
 
 /** Joins rows of one length in full groups, filled up at the end, since each other shape would take a shader of its own. */
-function inFewGroups(tf: Tfjs, rows: readonly Tensor[]): readonly Tensor[] {
+function inFewGroups(tf: Tfjs, rows: Tensor[]): Tensor[] {
   if (rows.length <= GROUP) return rows;
   const group = (first: number): Tensor[] => Array.from({ length: GROUP }, (_, at) => rows[first + at] ?? rows[0]);
   return inFewGroups(
@@ -149,21 +149,31 @@ export class TensorMemory {
     const missing = [
       ...new Set(buffers.flatMap((buffer) => (this.isFetched(buffer) ? [] : (buffer.contents as Contents)))),
     ];
-    const [matrices, pairs] = [false, true].map((isPair) =>
-      missing.filter(({ tensor }) => (tensor.size === 2) === isPair),
-    );
-    const wanted = [...matrices, ...pairs];
-    const rowsOf = (some: readonly Contents[]): Tensor[] => some.map(({ tensor }) => tf.reshape(tensor, [1, -1]));
-    const concatenate = (): Tensor => tf.concat([...rowsOf(matrices), ...inFewGroups(tf, rowsOf(pairs))], 1);
+    const ofSize = (size: number): Contents[] => missing.filter(({ tensor }) => Math.min(tensor.size, 3) === size);
+    const parts = [ofSize(2), ofSize(1), ...ofSize(3).map((matrix) => [matrix])].filter(({ length }) => length > 0);
+    const firsts = [0];
+    const concatenate = (): Tensor => {
+      const rows = parts.map((part) =>
+        tf.concat(
+          inFewGroups(
+            tf,
+            part.map(({ tensor }) => tf.reshape(tensor, [1, -1])),
+          ),
+          1,
+        ),
+      );
+      for (const { size } of rows) firsts.push(firsts[firsts.length - 1] + size);
+      return tf.concat(rows, 1);
+    };
     return {
-      joined: wanted.length > 0 ? this.guarded(() => tf.keep(tf.tidy(concatenate))) : undefined,
+      joined: parts.length > 0 ? this.guarded(() => tf.keep(tf.tidy(concatenate))) : undefined,
       distribute: (cells) => {
         if (this.health.fault()) throw new Error(this.health.fault());
-        let first = 0;
-        for (const contents of wanted) {
-          contents.fetched = cells.subarray(first, first + contents.tensor.size);
-          first += contents.tensor.size;
-        }
+        for (const [at, part] of parts.entries())
+          for (const [index, contents] of part.entries()) {
+            const first = firsts[at] + index * contents.tensor.size;
+            contents.fetched = cells.subarray(first, first + contents.tensor.size);
+          }
       },
     };
   }

@@ -74,7 +74,7 @@ describe.each(inject('backends')?.map((name) => name.replace('tfjs:', '')) ?? ['
     [`${squared} + 0.1*sumSquares(W) + 0.1*sumSquares(H)`, 'exact'],
   ])('an iteration of %s under %s reads a few arrays, and writes no factor', async (objective, solver) => {
     const { reads, bytesWritten } = await measure(planOf(objective, solver), samples);
-    expect(mean(reads)).toBeLessThanOrEqual(10);
+    expect(mean(reads)).toBeLessThanOrEqual(7);
     expect(mean(bytesWritten)).toBeLessThan(4 * m * k);
   });
 

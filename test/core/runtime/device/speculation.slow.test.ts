@@ -30,7 +30,7 @@ test.each([
   }
   const waiting = await run(() => undefined);
   let count = 0;
-  const erratic = await run(() => ({ outcome: count++ % 3 === 0, chance: 0.5 }));
+  const erratic = await run(() => [0.99, 0.5, 0.01, 0.5, 0.1][count++ % 5]);
   expect([waiting.undone, erratic.undone > 0]).toEqual([0, true]);
   for (const other of [erratic, await run()]) {
     expect(other.objectives).toBeNear(waiting.objectives, 1e-5);
@@ -42,7 +42,7 @@ test('a branch that repeats a pattern is predicted', () => {
   const predictor = new Predictor();
   const pattern = [false, false, true];
   const misses = Array.from({ length: 30 }, (_, at) => {
-    const [guess, outcome] = [predictor.predict()?.outcome, pattern[at % 3]];
+    const [guess, outcome] = [Number(predictor.predict()) > 0.5, pattern[at % 3]];
     predictor.learn(predictor.history, outcome);
     predictor.advance(outcome);
     return guess !== outcome;
