@@ -56,6 +56,8 @@ export function assemble(stage: Accelerated): Algorithm {
   const recovers = isAutomatic(stage) && best !== undefined;
   const certify = procedureOnUse('certificate', () => certificate(stage, actions));
   const idle = problem.variables.filter((variable) => !splitting.terms.some(({ node }) => depends(node, variable)));
+  const multipliesUnderPenalties =
+    stage.terms.length > 1 && stepsOf({ actions }).some(({ solver }) => solver === 'multiplicative');
   return {
     problem,
     terms,
@@ -79,7 +81,7 @@ export function assemble(stage: Accelerated): Algorithm {
     stoppingTest: stoppingTest(objective, actions, certify, {
       recovers,
       movesOn,
-      reweightsNorms: recovers && reweightsNorms(stage),
+      mayCrawl: recovers && (reweightsNorms(stage) || multipliesUnderPenalties),
     }),
     certificate: [certify],
     fallback: sequence(best?.fallback),

@@ -11,10 +11,10 @@ import {
 import { allOf, holds, not } from '../../core/compiler/algorithm/conditions.js';
 import { assign, type Code, sequence, when } from '../../core/compiler/algorithm/statements.js';
 import { findScaleFreedom } from '../../core/compiler/derive/scale-freedom.js';
-import { abs, scale, state, subtract } from '../../core/compiler/language/algebra/index.js';
+import { abs, EPSILON, scale, state, subtract } from '../../core/compiler/language/algebra/index.js';
 import type { Node, Slot, Variable } from '../../core/compiler/language/node.js';
 import type { Term } from '../../core/compiler/language/problem.js';
-import { KKT_WORKSPACE, kktResidual } from '../solvers/kkt-residual.js';
+import { KKT_WORKSPACE, type KktResidual, kktResidual } from '../solvers/kkt-residual.js';
 import { type Action, beforeOf, scalarSlots, totalOf } from '../solvers/step.js';
 import { OBJECTIVE, stepsOf } from './algorithm.js';
 import type { Choice } from './solvers.js';
@@ -53,6 +53,18 @@ function floorOfTerms(terms: readonly Term[], variables: readonly Variable[]): C
     ]),
     variables.map((variable, index) => assign(variable, copies[index])),
   ]);
+}
+
+/** A block counts as stiff where it is this many times as sensitive as the objective and its least sensitive term. */
+const STIFF = 300;
+
+/**
+ * A very heavy term makes a narrow valley. A step across it gains little, however much is left along it, and rounding hides the
+ * valley's floor. So curvature beyond `STIFF` does not count, and the rounding unit does.
+ */
+function inValley({ gain, stiffness }: KktResidual): Node {
+  const excess = largestOf(1, over(stiffness, times(STIFF, largestOf(over(floor, EXACT_FIT), size))));
+  return root(plus(times(over(gain, size), excess), times(3, EPSILON, minus(excess, 1))));
 }
 
 /** For a step without a KKT system of its own: how far the last iteration has moved its variable. */
@@ -99,7 +111,7 @@ export function certificate({ problem, terms }: Stated, actions: readonly (Choic
         stationarityOf(step.variable),
         largestOf(
           0,
-          ...own.map(({ gain }) => root(over(gain, size))),
+          ...own.map(varying.length > 1 ? inValley : ({ gain }) => root(over(gain, size))),
           ...(step.residuals ?? []),
           ...(isComplete ? [] : [fixedPointResidual(step.variable)]),
         ),

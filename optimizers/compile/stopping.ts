@@ -90,10 +90,10 @@ function onStagnation(residual: Node, response: Code): Code {
   ];
 }
 
-/** How often IRLS is tested for a crawl, and the share of the certificate's gain below which its iterations count as one. */
+/** How often a fit is tested for a crawl, and the share of the certificate's gain below which its iterations count as one. */
 const [CRAWL_PERIOD, CRAWL] = [200, 0.1];
 
-/** Beside a residual of zero IRLS takes ever shorter steps, and the objective need never become flat. */
+/** IRLS beside a residual of zero, and multiplicative steps under a heavy penalty, crawl: the objective need never become flat. */
 const crawlTest = (certify: Statement): Code => [
   recall(length, 'length', 0),
   when(holds(remainder(length, CRAWL_PERIOD), '==', 0), [
@@ -117,7 +117,7 @@ export function stoppingTest(
   objective: Node,
   actions: readonly (Choice | Action)[],
   certify: Statement,
-  { recovers, movesOn, reweightsNorms }: Record<'recovers' | 'movesOn' | 'reweightsNorms', boolean>,
+  { recovers, movesOn, mayCrawl }: Record<'recovers' | 'movesOn' | 'mayCrawl', boolean>,
 ): Statement[] {
   // Where every step descends, a rise can only be rounding.
   const descends = stepsOf({ actions }).every(({ guarantee }) => guarantee !== 'none');
@@ -146,7 +146,7 @@ export function stoppingTest(
       recall(latest, 'first', -1),
       when(allOf(isFeasible), [objective.nonnegative && exactFit, descends && when(IS_FLOAT64, fixedPoint), flat]),
       recovers && residual && onStagnation(residual, end),
-      reweightsNorms && crawlTest(certify),
+      mayCrawl && crawlTest(certify),
       when(isSet(hasEnded), movesOn ? afterPatternMove(verdict(certify)) : verdict(certify)),
     ]),
   ];

@@ -10,6 +10,7 @@ const [FEWEST_CELLS, SAMPLES, DENSEST] = [2 ** 17, 4096, 0.3];
 const [CELL_COST, ENTRY_COST] = [5, 40];
 
 const WORTHWHILE = 0.85;
+const DENSEST_GRAPH = 0.8;
 
 /** Steps of the golden ratio spread evenly, and fall in with no period of the data. */
 function sampledDensity({ data }: DenseMatrix, isMasked: boolean): number {
@@ -28,6 +29,9 @@ export function chooseStorage(iteration: readonly Statement[], bindings: Binding
     const matrix = bindings.matrices.get(leaf.name);
     if (leaf.kind !== 'data' || !(matrix instanceof DenseMatrix) || residentOf(matrix)) continue;
     const cells = matrix.data.length;
+    // On a pattern the distances of a graph term are taken as differences, where their expansion would cancel.
+    if (leaf.traits.graph && cells < FEWEST_CELLS && sampledDensity(matrix, false) <= DENSEST_GRAPH)
+      bindings.holdSparse(leaf);
     const entries = cells >= FEWEST_CELLS ? Math.round(cells * sampledDensity(matrix, leaf.traits.missing)) : cells;
     if (entries > DENSEST * cells || Math.min(matrix.rows, matrix.columns) === 1) continue;
     const asSparse: Extent = {

@@ -28,12 +28,14 @@ import { actsDirectly, isEntrywiseProx, type ProximalMap, proximalMap, separate 
 import { anchoring, type Subproblem, scalarSlots, totalOf } from './step.js';
 
 export interface KktResidual {
-  /** Assigns the two slots, and leaves the variable as it was. */
+  /** Assigns the slots, and leaves the variable as it was. */
   readonly body: readonly Statement[];
   /** The decrease that the residual predicts. */
   readonly gain: Slot;
   /** Σ |W| ⊙ (|∇²f W| + |∇f|): about what the objective changes by when the variable doubles. */
   readonly sensitivity: Slot;
+  /** The same with the curvature along d where that is larger, as under a graph term, which does not see W double. */
+  readonly stiffness: Slot;
 }
 
 /** The owner of the matrices that the test works in. They carry nothing from one test to the next. */
@@ -92,7 +94,7 @@ export function kktResidual(block: Subproblem, scalable?: Node): KktResidual | u
     's',
     'd',
   ].map((name) => state(name, KKT_WORKSPACE, variable.dims));
-  const [gain, sensitivity] = scalarSlots(variable.name, 'gain', 'sensitivity');
+  const [gain, sensitivity, stiffness] = scalarSlots(variable.name, 'gain', 'sensitivity', 'stiffness');
   const [stepLength, firstOrder, secondOrder] = scalarSlots(KKT_WORKSPACE, 'T', 'first order', 'second order');
   const anchor = state('anchor', KKT_WORKSPACE, variable.dims, variable.signed);
   const derivative = anchoring(variable, anchor)(gradient(form.smooth, variable));
@@ -126,12 +128,13 @@ export function kktResidual(block: Subproblem, scalable?: Node): KktResidual | u
     assign(secondOrder, times(2, total(times(subtract(probed, coarseSlope), direction)))),
     assign(variable, saved),
     assign(gain, over(firstOrder, 2)),
-    when(
-      allOf(holds(secondOrder, '>', firstOrder), isFiniteValue(secondOrder)),
+    assign(stiffness, sensitivity),
+    when(allOf(holds(secondOrder, '>', firstOrder), isFiniteValue(secondOrder)), [
       assign(gain, times(gain, over(firstOrder, secondOrder))),
-    ),
+      assign(stiffness, times(sensitivity, over(secondOrder, firstOrder))),
+    ]),
     // An overflow would pass for infinite curvature.
     when(not(isFiniteValue(total(abs(slope)))), assign(gain, Infinity)),
   );
-  return { body, gain, sensitivity };
+  return { body, gain, sensitivity, stiffness };
 }
