@@ -164,6 +164,15 @@ test('a total variation that leaves no variation ends where the model with equal
   expect(fit.objective).toBeNear(twin.objective, 0.01);
 });
 
+test.each([1e5, 1e6, 1e7, 1e8])('under a graph term of weight %d, a fit converges only on the floor of the valley', async (weight) => {
+  const w = p.variable('w', ['one', 'k'], p.nonnegative());
+  const termsOf = (left) => [p.sumSquares(X.minus(left.matmul(H))), p.sumSquares(left).times(0.07), p.sumSquares(H).times(0.05)];
+  const ones = values.X.map(() => [1]);
+  const twin = await solve(termsOf(p.data('ones', ['n', 'one'], { nonnegative: true }).matmul(w)), { ...values, ones });
+  const fit = await solve([...termsOf(W), p.smoothness(W, A).times(weight)], { ...values, A: ring(14).toDense() });
+  expect(fit.stopReason !== 'converged' || fit.objective < 1.01 * twin.objective).toBe(true);
+});
+
 test('steps that run away upwards throw long before they overflow', async () => {
   const solver = { method: 'multiplicative', exponent: 2.5 };
   const error = await refusal(
