@@ -4,7 +4,7 @@ import { separateNonsmooth } from '../../core/compiler/derive/nonsmooth.js';
 import type { Variable } from '../../core/compiler/language/node.js';
 import { depends } from '../../core/compiler/language/node.js';
 import { actsDirectly } from '../solvers/proximal.js';
-import { totalOf } from '../solvers/step.js';
+import { type SolverName, totalOf } from '../solvers/step.js';
 import { type Algorithm, OBJECTIVE, stepsOf } from './algorithm.js';
 import { bestIterate } from './best-iterate.js';
 import { certificate } from './certificate.js';
@@ -56,8 +56,8 @@ export function assemble(stage: Accelerated): Algorithm {
   const recovers = isAutomatic(stage) && best !== undefined;
   const certify = procedureOnUse('certificate', () => certificate(stage, actions));
   const idle = problem.variables.filter((variable) => !splitting.terms.some(({ node }) => depends(node, variable)));
-  const multipliesUnderPenalties =
-    stage.terms.length > 1 && stepsOf({ actions }).some(({ solver }) => solver === 'multiplicative');
+  const uses = (name: SolverName): boolean => steps.some(({ solver }) => solver === name);
+  const multipliesUnderPenalties = stage.terms.length > 1 && uses('multiplicative') && !uses('admm');
   return {
     problem,
     terms,

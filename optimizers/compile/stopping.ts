@@ -96,7 +96,7 @@ const [CRAWL_PERIOD, CRAWL] = [200, 0.1];
 /** IRLS beside a residual of zero, and multiplicative steps under a heavy penalty, crawl: the objective need never become flat. */
 const crawlTest = (certify: Statement): Code => [
   recall(length, 'length', 0),
-  when(holds(remainder(length, CRAWL_PERIOD), '==', 0), [
+  when(allOf(holds(remainder(length, CRAWL_PERIOD), '==', 0), holds(length, '>=', NEXT_TEST)), [
     certify,
     recall(highest, 'first', -WINDOW - 1),
     when(

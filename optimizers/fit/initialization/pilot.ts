@@ -10,8 +10,10 @@ import { isAllFinite } from '../../../core/numeric/matrix/matrix.js';
 import type { Bindings } from '../../../core/runtime/bindings.js';
 import { rebuildGraphs } from '../../../core/runtime/dynamic-graphs.js';
 import { Interpreter } from '../../../core/runtime/interpreter.js';
+import type { Machine } from '../../../core/runtime/machine.js';
 import { checkDomains, withMachine } from '../../../core/runtime/session.js';
 import type { Algorithm } from '../../compile/algorithm.js';
+import { scalings } from '../../solvers/start.js';
 import { iterate, setUp } from '../loop.js';
 import type { Settings } from '../options.js';
 import { prepareMachine } from '../prepare-machine.js';
@@ -28,6 +30,13 @@ const BUDGET = { maxIterations: 200, tolerance: 1e-6 };
 /** A convex relaxation ends at one point from every seed. Cells move by up to this share, so that seeds break near ties differently. */
 const JITTER = 0.25;
 
+/** A product that is this many times smaller than its data has collapsed. */
+const COLLAPSED = 30;
+
+/** A penalty weighs more against balanced data, and can draw the factors to zero. That is a saddle which no fit would leave. */
+const hasCollapsed = ({ problem: { roots, variables } }: Algorithm, machine: Machine): boolean =>
+  scalings(roots, variables).some(({ factors, ratio }) => factors.length > 1 && machine.number(ratio) > COLLAPSED);
+
 /** The factors after a short fit from a random start, unless that fails or loses a component. */
 function fitBriefly(algorithm: Algorithm, backend: Backend, bindings: Bindings, settings: Settings) {
   const { variables } = algorithm.problem;
@@ -42,6 +51,7 @@ function fitBriefly(algorithm: Algorithm, backend: Backend, bindings: Bindings, 
     state.interpreter.run(algorithm.fallback);
     const factors = readFactors(machine, variables);
     if (bindings.anywhere(!Object.values(factors).every(isAllFinite))) return undefined;
+    if (hasCollapsed(algorithm, machine)) return undefined;
     return deadComponentWarnings(algorithm, factors, bindings.partition).length > 0 ? undefined : factors;
   }).catch((error) => {
     // If the fault is the problem's own, the fit itself will report it.

@@ -164,13 +164,34 @@ test('a total variation that leaves no variation ends where the model with equal
   expect(fit.objective).toBeNear(twin.objective, 0.01);
 });
 
-test.each([1e5, 1e6, 1e7, 1e8])('under a graph term of weight %d, a fit converges only on the floor of the valley', async (weight) => {
-  const w = p.variable('w', ['one', 'k'], p.nonnegative());
-  const termsOf = (left) => [p.sumSquares(X.minus(left.matmul(H))), p.sumSquares(left).times(0.07), p.sumSquares(H).times(0.05)];
-  const ones = values.X.map(() => [1]);
-  const twin = await solve(termsOf(p.data('ones', ['n', 'one'], { nonnegative: true }).matmul(w)), { ...values, ones });
-  const fit = await solve([...termsOf(W), p.smoothness(W, A).times(weight)], { ...values, A: ring(14).toDense() });
-  expect(fit.stopReason !== 'converged' || fit.objective < 1.01 * twin.objective).toBe(true);
+test.each([1e5, 1e6, 1e7, 1e8])(
+  'under a graph term of weight %d, a fit converges only on the floor of the valley',
+  async (weight) => {
+    const w = p.variable('w', ['one', 'k'], p.nonnegative());
+    const termsOf = (left) => [
+      p.sumSquares(X.minus(left.matmul(H))),
+      p.sumSquares(left).times(0.07),
+      p.sumSquares(H).times(0.05),
+    ];
+    const ones = values.X.map(() => [1]);
+    const twin = await solve(termsOf(p.data('ones', ['n', 'one'], { nonnegative: true }).matmul(w)), {
+      ...values,
+      ones,
+    });
+    const fit = await solve([...termsOf(W), p.smoothness(W, A).times(weight)], { ...values, A: ring(14).toDense() });
+    expect(fit.stopReason !== 'converged' || fit.objective < 1.01 * twin.objective).toBe(true);
+  },
+);
+
+test('a ridge that outweighs the light columns does not leave the fit at the saddle of zero factors', async () => {
+  const [U, F] = [p.variable('U', ['n', 'k']), p.variable('F', ['k', 'm'])];
+  const uneven = values.X.map((row) => row.map((value, j) => (j < 2 ? 300 * value : value)));
+  const terms = [p.sumSquares(X.minus(U.matmul(F))), p.sumSquares(U).times(30), p.sumSquares(F).times(30)];
+  const fit = await solve(terms, { X: uneven, k: 3 }, precise);
+  // A singular value σ above the weight λ costs 2 λ σ − λ², and any other σ².
+  const singular = Array.from(p.svd(uneven).values);
+  const least = singular.reduce((sum, s, at) => sum + (at < 3 && s > 30 ? 60 * s - 900 : s * s), 0);
+  expect(fit.objective).toBeNear(least, 1e-3);
 });
 
 test('steps that run away upwards throw long before they overflow', async () => {
