@@ -76,9 +76,10 @@ const raiseSweepLimit = when(holds(SWEEP_LIMIT, '<', 64), assign(SWEEP_LIMIT, la
 
 /**
  * A quadratic block's products give the objective for free, but not once the block has moved on. So the last block is
- * extrapolated only when the next sweep begins. A divergence or a reweighted loss shares its products with the next step instead.
+ * extrapolated only when the next sweep begins. A divergence or a weighted loss shares its products with the next step instead.
  */
-export function defersExtrapolation({ solver, body }: Step): boolean {
+export function defersExtrapolation({ solver, body, argument }: Step): boolean {
+  if (argument.kind === 'coordinates' && argument.even) return false;
   const isReweighted = (): boolean => descendants(workOf(body).map(computedBy)).some(({ kind }) => kind === 'frozen');
   return solver !== 'multiplicative' && !(solver === 'hals' && isReweighted());
 }

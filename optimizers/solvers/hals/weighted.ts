@@ -48,6 +48,7 @@ const CHEAP_GRAMS = 1e7;
 const MOST_CELLS = 2 ** 25;
 /** Weights whose mean is a smaller share of the largest are uneven at any rank. */
 const LEAST_EVENNESS = 0.1;
+const RENEWAL = 4;
 /** Under uneven weights, trial steps need so many entries in a row for each coordinate. They pause above this damping, and in one of so many updates. */
 const [FEWEST_SAMPLES, MOST_DAMPING, PERIOD] = [4, 0.3, 10];
 
@@ -111,6 +112,19 @@ export const compactLinear = (form: ScaledBlock, variable: Node): Node =>
 
 const columnMeans = (matrix: Node): Node => multiply(columnSums(matrix), power(cellCount([matrix.dims[0], UNIT]), -1));
 
+/** The mean weight of each column. Where the weights change, taking it is a pass over them, so it is done only now and then. */
+function meanWeights(weights: Node, owner: string): { column: Node; renew: Statement[] } {
+  const column = transpose(columnMeans(weights));
+  if (!isDynamic(weights)) return { column, renew: [] };
+  const [kept, age] = [state('ω', owner, column.dims), state('age of ω', owner)];
+  const renew = [
+    when(holds(age, '==', 0), assign(kept, column)),
+    assign(age, remainder(plus(age, 1), RENEWAL)),
+    remark(`{} = {}, renewed once in ${RENEWAL} updates`, kept, column),
+  ];
+  return { column: kept, renew };
+}
+
 /** How much curvature each row has beside the mean row, and whether the rows have too few entries for that to describe them. */
 interface RowShares {
   readonly shares: Node;
@@ -154,9 +168,8 @@ export function weightedSteps(
   const raised = weighted.map(({ weights, basis }) =>
     multiply(largest(positivePart(weights)), matmul(transpose(basis), basis)),
   );
-  const averaged = weighted.map(({ weights, basis }) =>
-    matmul(transpose(basis), diag(transpose(columnMeans(weights))), basis),
-  );
+  const means = weighted.map(({ weights }, at) => meanWeights(weights, `${variable.name}${at || ''}`));
+  const averaged = weighted.map(({ basis }, at) => matmul(transpose(basis), diag(means[at].column), basis));
 
   const [isExact, count] = scalarSlots(variable.name, 'exact', 'updates');
   const isCheap = allOf(...weighted.map(hasCheapGrams));
@@ -172,6 +185,7 @@ export function weightedSteps(
   const rows = isZero(threshold) ? rowShares(given) : undefined;
   const approximate = [
     remark('tried on a large block, and kept if the iteration descends: mean weights, damped by {}', DAMPING),
+    ...means.flatMap(({ renew }) => renew),
     withGram(multiply(plus(1, DAMPING), add(gram, ...averaged)), rows?.shares),
   ];
   // With a share for each row, mean weights also serve under a sparse mask.
