@@ -1,11 +1,13 @@
-import { type Dialect, joined, printable } from './dialect.js';
+import { BREAK, type Dialect, joined, printable } from './dialect.js';
 
 const INDENT = '  ';
 
 const comments = (words: readonly string[]): string[] => words.map((line) => `${INDENT}% ${printable(line)}`.trimEnd());
 
 const assigning = (targets: readonly string[]): string =>
-  targets.length > 0 ? `${targets.length > 1 ? `[${joined(targets)}]` : targets[0]} = ` : '';
+  targets.length > 0
+    ? `${targets.length > 1 ? `[${joined(targets)}]` : targets[0]} =${targets.length > 1 ? BREAK : ' '}`
+    : '';
 
 const READ_OPTIONS = `function [init, max_iterations, tolerance, seed] = read_options(given)
   options = struct('init', struct(), 'maxIterations', 1000, 'tolerance', 1e-6, 'seed', 0);
@@ -24,7 +26,7 @@ export const matlab: Dialect = {
   reserved: `break case catch classdef continue do else elseif end endarguments endclassdef endenumeration endevents endfor
 endfunction endif endmethods endparfor endproperties endspmd endswitch endwhile end_try_catch end_unwind_protect for function
 global if otherwise parfor persistent return spmd switch try until unwind_protect unwind_protect_cleanup while arguments
-Inf NaN ans deal nargin nargout options pass read_options struct native2unicode uint8 varargin varargout`,
+Inf NaN ans size length deal nargin nargout options pass read_options struct native2unicode uint8 varargin varargout`,
   indent: INDENT,
   comment: '%',
   hasFields: true,

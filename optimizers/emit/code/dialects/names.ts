@@ -90,6 +90,7 @@ export class Names {
       transpose: () => [part(0), isName(value.args[0]) ? 't' : '_t'],
       '@': () => [part(0), part(1)],
       product_on: () => [part(1), part(2)],
+      divide: () => [part(0), '_over_', part(1)],
       stored: () => [part(0)],
       cells_on: () => [part(1), '_cells'],
       '^': () => [constantValue(value.args[1]) === 2 ? part(0) : undefined, '_squared'],

@@ -28,7 +28,8 @@ import in is lambda nonlocal not or pass raise return try while with yield np sp
   record: (entries) => `{${joined(entries.map((entry) => entry.join(': ')))}}`,
   lambda: (parameters, body) => `${`lambda ${parameters}`.trim()}: ${body}`,
   continuation: (depth) => (depth > 0 ? '' : ' \\'),
-  statement: (targets, value) => (targets.length > 0 ? `${joined(targets)} = ${value}` : value),
+  statement: (targets, value) =>
+    targets.length > 0 ? `${joined(targets)} =${targets.length > 1 ? BREAK : ' '}${value}` : value,
   fill: (targets, value) => `${targets.join(` =${BREAK}`)} = ${value}`,
   opening: (kind, expression) =>
     kind === 'for' ? `for _ in range(${expression}):` : kind === 'else' ? 'else:' : `${kind} ${expression}:`,

@@ -49,8 +49,9 @@ export class Writer {
     const slots = new Map<Node, string>();
     for (const node of descendants(nodes)) {
       if (node.kind === 'state' && node.owner !== 'backend') slots.set(node, this.names.of(node));
-      if (node.kind === 'frozen' && !this.weights.has(node))
-        this.weights.set(node, `${node.name}${this.weights.size > 0 ? this.weights.size + 1 : ''}`);
+      if (node.kind !== 'frozen' || this.weights.has(node)) continue;
+      const alike = [...this.weights.keys()].filter((other) => other.kind === 'frozen' && other.name === node.name);
+      this.weights.set(node, alike.length > 0 ? `${node.name}${alike.length + 1}` : node.name);
     }
     const formulas = nodes.map((node) =>
       print(node, { notation: text, aliases: new Map([...slots, ...this.weights]) }),

@@ -39,24 +39,26 @@ export const arithmetic = {
     numpy: `
 def multiply(A, B):
     """A * B, where 0 times anything is 0."""
-    return np.where((A == 0) | (B == 0), 0.0, A * B)[()]`,
+    C = np.multiply(A, B)
+    return np.where((A == 0) | (B == 0), 0.0, C)[()] if np.isnan(C).any() else C`,
     matlab: `
 function C = multiply(A, B)
   % A .* B, where 0 times anything is 0.
   C = A .* B;
-  C(A == 0 | B == 0) = 0;
+  if any(isnan(C(:))), C(A == 0 | B == 0) = 0; end
 end`,
   },
   divide: {
     numpy: `
 def divide(A, B):
     """A / B, where 0 over anything is 0."""
-    return np.where(A == 0, 0.0, np.divide(A, B))[()]`,
+    C = np.divide(A, B)
+    return np.where(A == 0, 0.0, C)[()] if np.isnan(C).any() else C`,
     matlab: `
 function C = divide(A, B)
   % A ./ B, where 0 over anything is 0.
   C = A ./ B;
-  C(A == 0 & isnan(C)) = 0;
+  if any(isnan(C(:))), C(A == 0 & isnan(C)) = 0; end
 end`,
   },
   total: { numpy: 'np.sum($0)', matlab: '\nfunction value = total(A)\n  value = sum(sum(A));\nend' },
@@ -76,6 +78,10 @@ end`,
   row_sums: {
     numpy: '\ndef row_sums(A):\n    return np.reshape(A.sum(axis=1), (-1, 1))',
     matlab: 'full(sum($0, 2))',
+  },
+  column_sums: {
+    numpy: '\ndef column_sums(A):\n    return np.reshape(A.sum(axis=0), (1, -1))',
+    matlab: 'full(sum($0, 1))',
   },
   row_maxima: { numpy: '#0.max(axis=1, keepdims=True)', matlab: 'max($0, [], 2)' },
   zeros: { numpy: 'np.zeros(($0, $1))', matlab: 'zeros($0, $1)' },

@@ -11,12 +11,12 @@ def collect(values, init, required, optional, variables):
         if group is not None and not hasattr(group, "keys"):
             fail(what, " must be a dict by name, with names among ", names, ".")
         for name, A in dict({} if group is None else group).items():
-            stem, _, part = name.rpartition("/")
+            stem, _, part = str(name).rpartition("/")
             if stem in names and part == "indptr":  # A sparse matrix in an npz file.
                 parts = group[stem + "/data"], group[stem + "/indices"], A
                 name, A = stem, sparse.csr_array(parts, tuple(group[stem + "/shape"]))
             if name not in names:
-                if stem not in names and not name.startswith("__"):
+                if stem not in names and not part.startswith("__"):
                     fail(what, " has the unknown name ", repr(name), ". It takes ", names, ".")
             elif isinstance(A, dict):
                 given[name] = A
@@ -24,7 +24,7 @@ def collect(values, init, required, optional, variables):
                 given[name] = sparse.csr_array(A, dtype=float, copy=True)
                 given[name].sum_duplicates()
             elif np.asarray(A).dtype.kind in "biuf":
-                given[name] = np.atleast_2d(np.asarray(A, dtype=float))
+                given[name] = np.atleast_2d(np.asarray(np.ma.asarray(A, dtype=float).filled(np.nan)))
             elif A is not None:
                 fail(name, " must hold real numbers.")
     for name in required:
@@ -121,7 +121,7 @@ function A = read_matrix(given, name, n, m, varargin)
   is = @(trait) any(strcmp(trait, varargin));
   if isvector(A) && isequal(size(A), [m, n]), A = A'; end
   if ~isequal(size(A), [n, m])
-    fail(name, ' is ', size(A, 1), sprintf(' x %d', size(A, 2:ndims(A))), ', but must be ', n, ' x ', m, '.');
+    fail(name, ' is ', regexprep(num2str(size(A)), ' +', ' x '), ', but must be ', n, ' x ', m, '.');
   end
   cells = reshape(stored(A), [], 1);
   if any(isinf(cells)) || ~is('missing') && any(isnan(cells))

@@ -17,6 +17,7 @@ function P = stored(P)
   if issparse(P), P = nonzeros(P); end
 end`,
   },
+  by_rows: { numpy: '\ndef by_rows(A):\n    return A.tocsr() if sparse.issparse(A) else A', matlab: '$0' },
   positions: {
     numpy: '\ndef positions(P):\n    return np.repeat(np.arange(P.shape[0]), np.diff(P.indptr)), P.indices',
     matlab: 'find($0)',

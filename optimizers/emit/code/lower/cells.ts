@@ -32,6 +32,7 @@ const functionOf: Record<Operation, FunctionName> = {
 export function entrywiseCode({ operation, args }: NodeOf<'entrywise'>, translate: Translate): Node {
   const [a, b] = args.map(translate);
   if (b === constant(1) && (operation === 'multiply' || operation === 'divide')) return a;
+  if (a === b && operation === 'maximum') return a;
   if (a === constant(1) && operation === 'multiply') return b;
   // W ⊙ (A / B) is written as (W ⊙ A) / B, which keeps a zero of W without a second guard.
   if (operation === 'multiply' && a.kind === 'variable' && headOf(b) === 'divide')

@@ -73,7 +73,11 @@ export class Chains {
       return translation.whole(matmul(left, right));
     if (right.kind === 'kronecker')
       return translation.whole(applyKronecker(translation.whole(left), right.args[0], right.args[1]));
-    if (right.kind === 'ones') return apply('row_sums', [left.dims[0], UNIT], translation.operand(left));
+    if (right.kind === 'ones') {
+      const matrix = translation.operand(left);
+      if (matrix.kind !== 'transpose') return apply('row_sums', [left.dims[0], UNIT], matrix);
+      return transpose(apply('column_sums', [UNIT, left.dims[0]], matrix.args[0]));
+    }
     if (left.kind === 'kronecker' || left.kind === 'ones') return mirrored();
     const product = apply('@', [left.dims[0], right.dims[1]], translation.operand(left), translation.operand(right));
     return [left, right].every(translation.storage.patternOf) ? apply('dense', product.dims, product) : product;

@@ -1,8 +1,9 @@
 // Exported code is written before any size is known. It is planned for nominal sizes: a dimension of the data is long, a rank
 // is short, and a large data matrix may be sparse.
-import { transpose, untransposed } from '../../../../core/compiler/language/algebra/index.js';
+import { transpose } from '../../../../core/compiler/language/algebra/index.js';
 import { type Dims, sameDims, sizeFrom, transposedDims } from '../../../../core/compiler/language/dimensions.js';
-import type { Node } from '../../../../core/compiler/language/node.js';
+import { masksOf } from '../../../../core/compiler/language/missing.js';
+import { isLeaf, type Node } from '../../../../core/compiler/language/node.js';
 import { dimensionNames } from '../../../../core/compiler/language/problem.js';
 import { Layout } from '../../../../core/compiler/lower/layout.js';
 import type { Algorithm } from '../../../compile/algorithm.js';
@@ -40,6 +41,12 @@ export class Storage {
   isHeldWhole = ({ dims }: Node): boolean =>
     this.dense.some((other) => sameDims(other.dims, dims) || sameDims(other.dims, transposedDims(dims)));
 
+  /** The declared leaf or its mask, for a twin of it that is known to be nonnegative. Both have one name. */
+  declared = (node: Node): Node => {
+    if (node.kind === 'observed') return masksOf(this.declared(node.args[0]))[0];
+    return (isLeaf(node) && this.algorithm.problem.leaves.find(({ name }) => name === node.name)) || node;
+  };
+
   maySparse(leaf: Node): boolean {
     if (leaf.kind !== 'data' || leaf.value || !this.isLarge(leaf)) return false;
     return leaf.traits.graph || !this.isHeldWhole(leaf);
@@ -52,7 +59,7 @@ export class Storage {
   isTransposed(node: Node): boolean {
     const has = (dims: Dims): boolean => this.algorithm.problem.leaves.some((leaf) => sameDims(leaf.dims, dims));
     const pattern = this.patternOf(node);
-    if (pattern) return pattern !== untransposed(pattern);
+    if (pattern) return pattern.kind === 'transpose' && this.patternOf(transpose(node))?.kind !== 'transpose';
     return this.isLarge(node) && !has(node.dims) && has(transpose(node).dims);
   }
 }

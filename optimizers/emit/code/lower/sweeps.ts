@@ -27,7 +27,9 @@ function flopsOf(part: Node, { storage }: Translation): Node {
     return multiply(constant(2), workOf(large), sizeOf(width));
   }
   const isEntrywise = !isScalar(part) && ['+', '-', '^', 'multiply', 'divide', 'maximum'].includes(head ?? '');
-  return isEntrywise && !storage.isLarge(part) ? cellsOf(part) : constant(0);
+  if (!isEntrywise) return constant(0);
+  const sampled = partsOf([part]).find((inner) => ['stored', 'cells_on', 'product_on'].includes(headOf(inner) ?? ''));
+  return sampled && storage.isLarge(part) ? workOf(sampled.args[0]) : cellsOf(part);
 }
 
 export function sweepCode(node: NodeOf<'sweep'>, translation: Translation): Node {

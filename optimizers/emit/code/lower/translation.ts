@@ -94,12 +94,15 @@ export class Translation {
     if (!pattern) return this.whole(node);
     if (this.storage.isTransposed(node)) return transpose(this.operand(transpose(node)));
     if (node.kind === 'shift') return shiftCode(node);
-    return isEntrywise(node) ? apply('like', node.dims, this.carrierOf(pattern), this.on(pattern)(node)) : node;
+    return isEntrywise(node)
+      ? apply('like', node.dims, this.carrierOf(pattern), this.on(pattern)(node))
+      : this.storage.declared(node);
   };
 
   /** The matrix that stores the cells of a pattern. MATLAB stores no zero, so for data with missing cells it is the mask. */
   private carrierOf(pattern: Node): Node {
-    return masksOf(pattern)[0] ?? this.operand(pattern);
+    const matrix = this.operand(masksOf(pattern)[0] ?? pattern);
+    return matrix.kind === 'transpose' ? apply('by_rows', matrix.dims, matrix) : matrix;
   }
 
   private readonly patterns = new Map<Node, (node: Node) => Node>();
@@ -143,7 +146,8 @@ export class Translation {
   }
 
   private readonly rules: Rules<Node> = {
-    ...forKinds(['data', 'variable', 'parameter', 'observed'], (node: Node) => node),
+    ...forKinds(['data', 'parameter', 'observed'], (node: Node) => this.storage.declared(node)),
+    variable: (node) => node,
     ...forKinds(CELLWISE, (node: Node) => cellsCode(node, this.cells)),
     ...forKinds(['atom', 'frozen'], (node: Node) => this.cells(this.prepare(node))),
     state: (node) => roundingUnits.get(node) ?? node,

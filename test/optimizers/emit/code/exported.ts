@@ -44,14 +44,14 @@ export async function runExported(language, jobs) {
       await writeMatrix(join(folder, `${name}.${format}`), values);
       return `${name}.${format}`;
     };
-    for (const [at, { plan, values, init, options = {}, before }] of jobs.entries()) {
+    for (const [at, { plan, values, init, options = {}, before, withoutFactors = false }] of jobs.entries()) {
       if (!folders.has(plan)) {
         folders.set(plan, `plan${at}`);
         mkdirSync(join(folder, `plan${at}`));
         writeFileSync(join(folder, `plan${at}`, file), plan.toCode(language));
       }
       const files = { values: await save(`values${at}`, values), init: init ? await save(`init${at}`, init) : '' };
-      listed.push({ folder: folders.get(plan), ...files, options, before: before?.[language] ?? '' });
+      listed.push({ folder: folders.get(plan), ...files, options, withoutFactors, before: before?.[language] ?? '' });
     }
     writeFileSync(join(folder, 'jobs.json'), JSON.stringify(listed));
     const env = { ...process.env, OPENBLAS_NUM_THREADS: '1', OMP_NUM_THREADS: '1' };

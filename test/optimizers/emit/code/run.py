@@ -22,6 +22,7 @@ for job in json.load(open(f"{folder}/jobs.json", encoding="utf-8")):
                 scope["options"]["init"] = dict(np.load(f"{folder}/{job['init']}"))
             exec(job["before"], scope)
             factors, history = factorize(scope["values"], **scope["options"])
+            factors = {} if job["withoutFactors"] else factors
             result = {"history": history, "factors": {name: A.tolist() for name, A in factors.items()}}
             json.dumps(result, allow_nan=False)
         except Exception as error:

@@ -9,14 +9,22 @@ function run_jobs(folder)
     clear('factorize');
     printed = '';
     try
+      % Parsing warns of any syntax that MATLAB lacks.
+      lastwarn('');
+      warning('on', 'Octave:language-extension');
+      nargin('factorize');
+      warning('off', 'Octave:language-extension');
+      if ~isempty(lastwarn()), error('%s', lastwarn()); end
       values = load([folder, '/', job.values]);
       options = job.options;
       if ~isempty(job.init), options.init = load([folder, '/', job.init]); end
       eval(job.before);
       printed = evalc('[factors, history] = factorize(values, options);');
+      if job.withoutFactors, factors = struct(); end
       entries = cellfun(@(name) [jsonencode(name), ':', rows_of(factors.(name))], fieldnames(factors)', 'UniformOutput', false);
       result = ['"history":', list_of(history), ',"factors":{', strjoin(entries, ','), '}'];
     catch failure
+      warning('off', 'Octave:language-extension');
       result = ['"error":', jsonencode(failure.message)];
     end
     warnings = regexprep(regexp(printed, '[^\n]+', 'match'), '^warning: ', '');
