@@ -6,7 +6,8 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { Missing } from './report.mjs';
 
-const python = '/usr/bin/python3';
+/** `PYTHON` names another than Debian's, such as one with a newer scikit-learn. */
+const python = process.env.PYTHON ?? '/usr/bin/python3';
 const beside = (name) => fileURLToPath(new URL(name, import.meta.url));
 // These two would hold OpenBLAS to a slower kernel than it picks by itself.
 const { OPENBLAS_CORETYPE, OPENBLAS_L2_SIZE, ...env } = process.env;

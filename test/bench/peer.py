@@ -49,6 +49,14 @@ def prepare(job):
         return {name: min(timeit.repeat(task, number=1, repeat=2)) for name, task in tasks.items()}
 
 
+def timed(action, threads):
+    with threadpool_limits(threads):
+        began, used = time.perf_counter(), time.process_time()
+        result = action()
+        seconds, used = time.perf_counter() - began, time.process_time() - used
+    return {"threads": threads, "seconds": seconds, "processorSeconds": used}, result
+
+
 def compare(job):
     """The error at the start, the error to reach, and a run to that error for each precision and thread count."""
     X = load(job)
@@ -84,15 +92,27 @@ def compare(job):
         iterations = next((count for count, value in enumerate(errors, 1) if value <= target), None)
         for threads in job["threads"] if iterations else []:
             matrices = inputs(precision)
-            with threadpool_limits(threads):
-                began = time.perf_counter()
-                fit(*matrices, iterations)
-                seconds = time.perf_counter() - began
-            runs.append({"precision": precision, "threads": threads, "iterations": iterations, "seconds": seconds})
+            times, _ = timed(lambda: fit(*matrices, iterations), threads)
+            runs.append({"precision": precision, "iterations": iterations, **times})
     return {"startError": error(*start), "target": target, "runs": runs}
+
+
+def exported(job):
+    """The comparison, and as `ours` the runs of exported code to the same error, which scikit-learn measures."""
+    result, scope, X = compare(job), {}, load(job)
+    exec(job["code"], scope)
+    init = {"W": read(job, "W").reshape(X.shape[0], -1), "H": read(job, "H").reshape(-1, X.shape[1])}
+    _, history = scope["factorize"]({"X": X}, init, max_iterations=job["budget"])
+    iterations = next((count for count, value in enumerate(history) if value <= result["target"] ** 2), None)
+    ours = []
+    for threads in job["threads"] if iterations else []:
+        times, (factors, _) = timed(lambda: scope["factorize"]({"X": X}, init, max_iterations=iterations), threads)
+        if _beta_divergence(X, factors["W"], factors["H"], 2, square_root=True) <= result["target"]:
+            ours.append({"iterations": iterations, **times})
+    return {**result, "ours": ours}
 
 
 warnings.simplefilter("ignore", ConvergenceWarning)
 with threadpool_limits(1):
     job = json.loads(sys.argv[1]) if sys.argv[1:] else None
-    print(json.dumps({"compare": compare, "prepare": prepare}[job["task"]](job) if job else versions()))
+    print(json.dumps({"compare": compare, "exported": exported, "prepare": prepare}[job["task"]](job) if job else versions()))

@@ -4,7 +4,7 @@ import { askPeer, askRcppMl, peerVersions } from './peer.mjs';
 import { formatSeconds, median, printHead, printRow, timed } from './report.mjs';
 import { dataPath, errorOf, load, randomStart, sets, workloadNamed, workloads } from './workloads.mjs';
 
-const MARGIN = 0.002;
+export const MARGIN = 0.002;
 /** Our own objective is rounded, so the error may need a few more iterations than it suggests. */
 const SPARE_ITERATIONS = 5;
 

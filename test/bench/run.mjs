@@ -6,6 +6,7 @@ import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 import { cluster } from './cluster.mjs';
 import { cold } from './cold.mjs';
+import { exported } from './exported.mjs';
 import { extraTerms, lateIterations, threads } from './iterations.mjs';
 import { requirePython } from './peer.mjs';
 import { preparation } from './preparation.mjs';
@@ -29,6 +30,7 @@ const sections = {
   'other-sets': otherSets,
   variants: async (settings) => (await import('./variants.mjs')).usersVariants(settings),
   ratings,
+  exported,
   threads,
   'extra-terms': extraTerms,
   'late-iterations': lateIterations,

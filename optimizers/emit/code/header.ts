@@ -22,10 +22,10 @@ export function headerOf(
     ...givenData(problem).map((leaf) => described(leaf.name, showDims(leaf.dims), ...traitsOf(leaf))),
     ...freeDimensions(problem).map((name) => described(name)),
     ...parametersOf(problem).map(({ name, initial }) => described(name, `by default ${initial}`)),
-    ...externals.map(({ name, rules }) =>
+    ...externals.map(({ name, origin, rules }) =>
       described(
         name,
-        `functions by name: ${[...rules].map(([rule, parameters]) => `${rule}(${parameters})`).join(', ')}`,
+        `the functions of ${origin} by name: ${[...rules].map(([rule, parameters]) => `${rule}(${parameters})`).join(', ')}`,
       ),
     ),
   ];

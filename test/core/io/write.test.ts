@@ -49,7 +49,7 @@ const matrices = fc.tuple(fc.integer({ min: 1, max: 4 }), fc.integer({ min: 1, m
     .map((parts) => new DenseMatrix(rows, columns, Float64Array.from(parts.data), parts)),
 );
 
-test.each(['csv', 'tsv', 'npy', 'mtx'] as const)('any matrix comes back from %s', async (format) => {
+test.each(['csv', 'tsv', 'npy', 'mtx', 'mat', 'npz'] as const)('any matrix comes back from %s', async (format) => {
   const comesBack = fc.asyncProperty(matrices, async (matrix) => {
     const found = await readMatrix(await encodeMatrix(matrix, { format }));
     expect(found.to2DArray()).toEqual(matrix.to2DArray());
@@ -80,6 +80,39 @@ test('a sparse matrix is written in each format, and stays sparse in Matrix Mark
     expect((await readMatrix(`${folder}/${file}`)).to2DArray()).toEqual(matrix.to2DArray());
   }
   expect(await readMatrix(`${folder}/a.mtx`)).toBeInstanceOf(SparseMatrix);
+});
+
+test.each(['mat', 'npz'] as const)('matrices, lists and numbers come back by name from %s', async (format) => {
+  const [A, empty] = [
+    SparseMatrix.fromTriplets(3, 2, [2, 0], [0, 1], [0.1, -7]),
+    SparseMatrix.fromTriplets(2, 3, [], [], []),
+  ];
+  const bytes = await encodeMatrix(
+    { W: [[1, 2, 3]], A, empty, list: Float32Array.of(4, 5), 'λ 1': 6, left: undefined },
+    { format },
+  );
+  const read = (variable: string) => readMatrix(bytes, { variable });
+  const found = await Promise.all(['W', 'A', 'empty', 'list', format === 'mat' ? 'lambda_1' : 'λ 1'].map(read));
+  expect(found.map((matrix) => matrix.to2DArray())).toEqual([
+    [[1, 2, 3]],
+    A.to2DArray(),
+    empty.to2DArray(),
+    [[4], [5]],
+    [[6]],
+  ]);
+  expect(found[1]).toBeInstanceOf(SparseMatrix);
+  expect(await readMatrix(await encodeMatrix(A, { format }))).toEqual(found[1]);
+  await expectRefusal(read('left'), 'option', /no variable/);
+});
+
+test('named matrices are refused where they cannot be written', async () => {
+  await expectRefusal(encodeMatrix({ W: [[1]], H: [[2]] }, { format: 'csv' }), 'value', /W, H.*'mat' and 'npz'/);
+  await expectRefusal(encodeMatrix({ 'a b': 1, a_b: 2 }, { format: 'mat' }), 'name', /'a b' and 'a_b'/);
+  await expectRefusal(
+    encodeMatrix({ W: [[1]], note: 'text' as never }, { format: 'npz' }),
+    'value',
+    /note must be a matrix/,
+  );
 });
 
 test('a write never touches the old content, and keeps links and permissions', async () => {

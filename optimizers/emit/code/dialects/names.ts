@@ -42,7 +42,7 @@ export class Names {
   ) {
     this.taken = new Set([FRAME, ...dialect.reserved.split(/\s/), ...wordsOfLibrary(dialect)]);
     for (const slot of [VALUES, INIT, MAX_ITERATIONS, TOLERANCE, SEED, GIVEN, HISTORY, FACTORS, HAS_STOPPED])
-      this.of(slot);
+      this.given.set(slot, claimIdentifier(this.taken, [slot.name]));
     const isChanged = ({ name }: { name: string }): number => Number(toIdentifier(name) !== name);
     const fields = new Set<string>();
     for (const node of own.toSorted((a, b) => isChanged(a) - isChanged(b))) {
@@ -90,6 +90,7 @@ export class Names {
       transpose: () => [part(0), isName(value.args[0]) ? 't' : '_t'],
       '@': () => [part(0), part(1)],
       product_on: () => [part(1), part(2)],
+      multiply: () => [part(0), '_', part(1)],
       divide: () => [part(0), '_over_', part(1)],
       stored: () => [part(0)],
       cells_on: () => [part(1), '_cells'],
@@ -97,6 +98,8 @@ export class Names {
       total: () => [part(0), '_sum'],
     };
     const parts = forms[head]?.() ?? (value.args.length === 1 ? [part(0), '_', head] : [undefined]);
-    return parts.includes(undefined) || parts.join('').length > LONGEST_DESCRIPTION ? undefined : parts.join('');
+    return parts.includes(undefined) || parts.join('').length > LONGEST_DESCRIPTION
+      ? undefined
+      : parts.join('').replaceAll('__', '_');
   }
 }

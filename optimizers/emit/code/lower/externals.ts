@@ -1,6 +1,7 @@
 // A numeric atom, or a constraint with a projection of the user's, has no source to emit. The caller gives its functions.
 import { isRecord } from '../../../../core/base/checks.js';
 import { constant } from '../../../../core/compiler/language/algebra/index.js';
+import { Constraint } from '../../../../core/compiler/language/constraint.js';
 import type { Dims } from '../../../../core/compiler/language/dimensions.js';
 import type { Node, NodeOf } from '../../../../core/compiler/language/node.js';
 import { apply, scalar, sizeName, sizeOf, text } from '../expression.js';
@@ -8,6 +9,8 @@ import { apply, scalar, sizeName, sizeOf, text } from '../expression.js';
 export interface External {
   /** Its name among the values. */
   readonly name: string;
+  /** Its definition in words, such as a constraint with its settings. */
+  readonly origin: string;
   readonly holder: NodeOf<'parameter'>;
   /** The functions that the code calls, each with its parameters in words. */
   readonly rules: Map<string, string>;
@@ -36,7 +39,8 @@ export class Externals {
     let name = owner.name;
     const used = [...this.taken, ...this.all.map((other) => other.name)];
     for (let number = 2; used.includes(name); number++) name = `${owner.name}${number}`;
-    const external = this.found.get(owner) ?? { name, holder: sizeName(name), rules: new Map() };
+    const origin = owner instanceof Constraint ? String(owner) : owner.name;
+    const external = this.found.get(owner) ?? { name, origin, holder: sizeName(name), rules: new Map() };
     this.found.set(owner, external);
     external.rules.set(rule, parameters);
     return apply('invoke', dims, external.holder, text(rule), ...dims.map(sizeOf), ...args);

@@ -20,7 +20,7 @@ describe.each(['numpy', 'matlab'] as const)('%s', (language) => {
 
   test("Lee and Seung's NMF fits on the first screen", () => {
     const screen = code.slice(0, code.indexOf(rest));
-    expect(screen).toMatchSnapshot();
+    expect(screen.replace(/ Derived by .*/, '')).toMatchSnapshot();
     expect(screen.split('\n').length).toBeLessThanOrEqual(40);
   });
 

@@ -1,5 +1,7 @@
 import { beforeAll, describe, expect, test } from 'vitest';
 import * as p from '../../../../index.js';
+import { costly, isDefinition } from '../../../../optimizers/emit/code/library/index.js';
+import { sparse } from '../../../../optimizers/emit/code/library/sparse.js';
 import { generator, randomValues, sizes, valuesFor } from '../../../support/random-objectives.js';
 import { canRun, languages, runExported } from './exported.js';
 import { expectSameHistory, ourStart } from './parity.js';
@@ -35,6 +37,14 @@ const formulas = Array.from({ length: 40 }, (_, at) => 1000 * SEED + at).flatMap
     options: { maxIterations: 2 },
     expected: f(numbers)[0][0],
   };
+});
+
+test('the problems reach every routine and every helper for sparse data', () => {
+  const texts = jobs.map(({ plan }) => plan.toCode('numpy'));
+  const helpers = Object.entries({ ...costly, ...sparse }).filter(([, { numpy }]) => isDefinition(numpy));
+  expect(helpers.map(([name]) => name).filter((name) => !texts.some((text) => text.includes(`def ${name}(`)))).toEqual(
+    [],
+  );
 });
 
 describe.each(languages)('%s', (language) =>

@@ -29,6 +29,7 @@ const [P, Q] = [variable('P', ['h', 'a'], nonnegative()), variable('Q', ['w', 'b
 const [C, images] = [variable('C', ['n', 'a*b'], nonnegative()), p.data('X', ['n', 'h*w'], { nonnegative: true })];
 const [Z, F] = [variable('Z', ['n', 'm']), right()];
 const [D, E] = [p.data('D', ['n', 'q']), variable('E', ['q', 'm'])];
+const R = p.data('R', ['n', 'n'], { nonnegative: true });
 const regression = (n, q) => ({ X: randomRows(n, 3, 1), D: randomRows(n, q, 2, -1, 1) });
 
 /** By title: the terms, the values, and any options of `compile`. */
@@ -62,6 +63,27 @@ const table = {
       sumSquares(W),
     ],
     small,
+  ],
+  'rows on a simplex': [[squares(left(p.simplex('rows')))], small],
+  'columns on a simplex, with missing cells': [[squares(left(p.simplex('columns')), H, Y)], masked(9, 7, 3, 0.3)],
+  'columns on a sphere': [[squares(left(p.unitNorm('columns')), F)], small],
+  'few nonzero cells': [[squares(W, right(p.atMostNonzero(2, 'columns')))], small],
+  'a log-determinant': [
+    [squares(W, right(p.simplex('rows'))), p.logDet(W.T.matmul(W).plus(p.identity('k'))).times(0.1)],
+    small,
+  ],
+  'a Sylvester equation': [
+    [sumSquares(X.minus(Z)), p.smoothness(Z, A), sumSquares(Z.matmul(X.T))],
+    { X: small.X, A: p.knnGraph(small.X, { neighbors: 2 }) },
+  ],
+  'a spectral embedding': [
+    [p.smoothness(left(p.orthonormal()), A)],
+    { A: p.knnGraph(small.X, { weighting: 'heat' }), k: 3 },
+  ],
+  'weights of views': [[p.sum(v.pow(2).times(p.columnSums(residual().pow(2))))], small],
+  'a matrix times its transpose, cell by cell': [
+    [p.sum(R.times(R.T).times(W.matmul(W.T).minus(1).pow(2)))],
+    { R: toSparse(thinned(randomRows(9, 9, 1), 0.3)), k: 3 },
   ],
   'a nuclear norm': [[sumSquares(X.minus(Z)), p.nuclear(Z)], { X: small.X }],
   'vectors and a scalar': [[sumSquares(X.minus(u.matmul(v)).minus(c))], { X: small.X }],

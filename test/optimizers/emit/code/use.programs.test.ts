@@ -2,10 +2,12 @@
 import { describe, expect, test } from 'vitest';
 import { createRandom } from '../../../../core/base/random.js';
 import * as p from '../../../../index.js';
+import { scratchFolder } from '../../../core/io/files.js';
 import { randomRows } from '../../../support/numbers.js';
 import { canRun, languages, runExported } from './exported.js';
 import { oddNames, planWithNames } from './odd-names.js';
 import { expectSameHistory, ourFit, ourStart, toSparse } from './parity.js';
+import { thinned } from './problems.js';
 
 const X = p.data('X', ['n', 'm'], { nonnegative: true });
 const [W, H] = [p.variable('W', ['n', 'k'], p.nonnegative()), p.variable('H', ['k', 'm'], p.nonnegative())];
@@ -95,6 +97,25 @@ describe.each(languages)('%s', (language) =>
       const ours = await ourFit(stuck, stuck.init);
       expect(ours.stopReason).toBe('stalled');
       expect(stalled.warnings).toEqual([expect.stringContaining(`stalled after ${ours.iterations} iterations`)]);
+    });
+
+    test('reads what writeMatrix has written with the tools of its language', async () => {
+      const [folder, sparse] = [scratchFolder(), toSparse(thinned(values.X, 0.4))];
+      await p.writeMatrix(`${folder}/values.mat`, { ...values, X: sparse });
+      await p.writeMatrix(`${folder}/X.npz`, sparse);
+      const job = {
+        plan: plain,
+        values: { ...values, X: sparse },
+        init: await ourStart(plain, values),
+        options: { maxIterations: 3 },
+      };
+      const matlab = `values = load('${folder}/values.mat'); assert(issparse(values.X));`;
+      const readers = [
+        `values = scipy.io.loadmat("${folder}/values.mat")`,
+        `values["X"] = scipy.sparse.load_npz("${folder}/X.npz")`,
+      ];
+      const jobs = readers.map((numpy) => ({ ...job, values: { k: 3 }, before: { numpy, matlab } }));
+      for (const result of await run(...jobs)) await expectSameHistory(job, result);
     });
 
     test('keeps names as text', async () => {
