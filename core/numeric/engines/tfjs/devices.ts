@@ -35,6 +35,7 @@ export function currentDevice(tf: Tfjs): Device {
 /** Runs `work`, which is synchronous, with the device as tfjs's active backend. */
 export function onDevice<Result>({ tf, activation }: Device, work: () => Result): Result {
   const before = activationOf(tf);
+  if (before.backendInstance === activation.backendInstance && !before.pendingBackendInit) return work();
   Object.assign(tf.engine(), activation);
   try {
     return work();

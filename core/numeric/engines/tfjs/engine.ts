@@ -1,7 +1,7 @@
 import type { Buffer, ChainCall, Engine, Remote } from '../engine.js';
 import type { Positions } from '../host-kernels.js';
 import type { Tensor } from './devices.js';
-import { implementationOn, runKernel } from './kernels.js';
+import { implementationOn, kernelsOn } from './kernels.js';
 import { isLocal, sizeOf, TensorBuffer, TensorMemory } from './memory.js';
 import { type Kernels, mapOperands, type TensorPattern } from './operands.js';
 
@@ -14,6 +14,7 @@ const [REUSED, MOST_PACKED] = [4, 2 ** 24];
 export class TfjsEngine extends TensorMemory implements Engine, Remote {
   readonly remote: Remote | undefined = isLocal(this.device) ? undefined : this;
   private readonly indices: Tensor[] = [];
+  private readonly runKernel = kernelsOn(this.device);
 
   readonly map = this.kernel('map');
   readonly reduceInto = this.kernel('reduceInto');
@@ -39,13 +40,15 @@ export class TfjsEngine extends TensorMemory implements Engine, Remote {
   }
 
   private launch(method: keyof Kernels, outputs: readonly Buffer[], given: readonly unknown[]): Tensor[] {
-    const inputs: Tensor[] = [];
+    const inputs: Record<string, Tensor> = {};
+    let count = 0;
     const args = mapOperands(given, (operand) => {
-      const tensor =
-        operand instanceof TensorBuffer ? this.tensorOf(operand) : 'dataId' in operand && (operand as Tensor);
-      return tensor ? inputs[inputs.push(tensor) - 1] : undefined;
+      if (!(operand instanceof TensorBuffer || 'dataId' in operand)) return undefined;
+      const tensor = operand instanceof TensorBuffer ? this.tensorOf(operand) : (operand as Tensor);
+      inputs[count++] = tensor;
+      return tensor;
     }) as unknown[];
-    return runKernel(this.device, method, inputs, { outputs, args });
+    return this.runKernel(method, inputs, outputs, args);
   }
 
   pattern({ rows, columns, rowStarts, columnIndices }: Positions): TensorPattern {
@@ -65,27 +68,36 @@ export class TfjsEngine extends TensorMemory implements Engine, Remote {
     };
   }
 
-  /** The copy is made by a kernel of ours, since on WebGL other kernels leave anything in a texture's padding. */
-  adopt(out: TensorBuffer, given: object): void {
+  /** On a GPU the copy is made by a kernel of ours, since on WebGL other kernels leave anything in a texture's padding. */
+  adopt(out: TensorBuffer, given: Tensor): void {
     const { tf } = this.device;
-    this.compute([out], () => {
-      const tensor = (given as Tensor).dtype === 'float32' ? given : tf.cast(given as Tensor, 'float32');
-      if (!this.remote) return [tf.clone(tensor as Tensor)];
-      return this.launch(
-        'map',
-        [out],
-        [{ chain: COPY, rows: out.rows, columns: out.columns, inputs: [tensor], scalars: [] }],
-      );
-    });
+    const copyOf = (tensor: Tensor): Tensor[] =>
+      this.remote
+        ? this.launch(
+            'map',
+            [out],
+            [{ chain: COPY, rows: out.rows, columns: out.columns, inputs: [tensor], scalars: [] }],
+          )
+        : [tf.clone(tensor)];
+    this.compute([out], () => tf.tidy(() => copyOf(given.dtype === 'float32' ? given : tf.cast(given, 'float32'))));
+  }
+
+  // These two call the backend's kernels without the checks and the scope of tfjs's functions.
+  private transposed(x: Tensor): Tensor {
+    return this.device.tf.engine().runKernel('Transpose', { x }, { perm: [1, 0] });
+  }
+
+  private matMul(a: Tensor, b: Tensor, transposeA = false, transposeB = false): Tensor {
+    return this.device.tf.engine().runKernel('BatchMatMul', { a, b }, { transposeA, transposeB });
   }
 
   transpose(out: TensorBuffer, a: TensorBuffer): void {
-    this.compute([out], () => [this.device.tf.transpose(this.tensorOf(a))]);
+    this.compute([out], () => [this.transposed(this.tensorOf(a))]);
   }
 
   swapAxes(out: TensorBuffer, a: TensorBuffer, [slow, fast]: readonly [number, number]): void {
     const { tf } = this.device;
-    this.compute([out], () => [tf.transpose(tf.reshape(this.tensorOf(a), [-1, slow, fast]), [0, 2, 1])]);
+    this.compute([out], () => tf.tidy(() => [tf.transpose(tf.reshape(this.tensorOf(a), [-1, slow, fast]), [0, 2, 1])]));
   }
 
   product(out: TensorBuffer, a: TensorBuffer, b: TensorBuffer, form: 'ab' | 'atb' | 'abt'): void {
@@ -94,10 +106,19 @@ export class TfjsEngine extends TensorMemory implements Engine, Remote {
     this.compute([out], () => {
       if (sizeOf(a) === 0) return [tf.zeros([out.rows, out.columns])];
       if (activation.backendName === 'wasm') return [this.productOnWasm(a, b, transposeA, transposeB)];
-      const result = tf.matMul(this.tensorOf(a), this.tensorOf(b), transposeA, transposeB);
+      const multiply = (): Tensor => this.matMul(this.tensorOf(a), this.tensorOf(b), transposeA, transposeB);
       // A GPU need not round the two halves of a Gram matrix alike.
-      return [this.remote && a === b && form !== 'ab' ? tf.maximum(result, tf.transpose(result)) : result];
+      const symmetric = (gram: Tensor): Tensor => tf.maximum(gram, this.transposed(gram));
+      return [this.remote && a === b && form !== 'ab' ? tf.tidy(() => symmetric(multiply())) : multiply()];
     });
+  }
+
+  /** A transpose lasts as long as the contents, so that of the data is formed once. */
+  private oriented(buffer: TensorBuffer, isTransposed: boolean): Tensor {
+    const contents = this.contentsOf(buffer);
+    if (!isTransposed) return contents.tensor;
+    contents.transposed ??= this.device.tf.keep(this.transposed(contents.tensor));
+    return contents.transposed;
   }
 
   /**
@@ -105,14 +126,16 @@ export class TfjsEngine extends TensorMemory implements Engine, Remote {
    * which it does once for each tensor. So where that would waste work, data that keeps coming back goes on the right.
    */
   private productOnWasm(a: TensorBuffer, b: TensorBuffer, transposeA: boolean, transposeB: boolean): Tensor {
-    const { tf } = this.device;
-    const oriented = (buffer: TensorBuffer, isTransposed: boolean): Tensor =>
-      isTransposed ? this.transposeOf(buffer) : this.tensorOf(buffer);
     const width = transposeB ? b.rows : b.columns;
-    const isReused = a.contents !== undefined && ++a.contents.products > REUSED;
+    const isReused = ++this.contentsOf(a).products > REUSED;
     const isWasteful = 8 * Math.ceil(width / 8) > 1.1 * width && sizeOf(a) > 8 * sizeOf(b) && sizeOf(a) <= MOST_PACKED;
-    if (isReused && isWasteful) return tf.transpose(tf.matMul(oriented(b, !transposeB), oriented(a, !transposeA)));
-    return tf.matMul(oriented(a, transposeA), oriented(b, transposeB));
+    if (!isReused || !isWasteful) return this.matMul(this.oriented(a, transposeA), this.oriented(b, transposeB));
+    const wide = this.matMul(this.oriented(b, !transposeB), this.oriented(a, !transposeA));
+    try {
+      return this.transposed(wide);
+    } finally {
+      wide.dispose();
+    }
   }
 
   reduce(call: ChainCall, reduction: 'total' | 'largest'): number {

@@ -44,20 +44,30 @@ function perform(method: keyof Kernels, { implementation, outputs, args }: Attri
 }
 
 /** Runs a kernel through tfjs's engine, on a device that is active. `inputs` are the tensors among `args`. */
-export function runKernel(
-  device: Device,
+type RunKernel = (
   method: keyof Kernels,
-  inputs: readonly Tensor[],
-  call: Omit<Attributes, 'implementation'>,
-): Tensor[] {
+  inputs: Record<string, Tensor>,
+  outputs: readonly Buffer[],
+  args: readonly unknown[],
+) => Tensor[];
+
+/** Each kernel is registered when it is first run. */
+export function kernelsOn(device: Device): RunKernel {
   const { tf, activation } = device;
-  const kernelName = `Partwise${method[0].toUpperCase()}${method.slice(1)}`;
-  if (!tf.getKernel(kernelName, activation.backendName))
-    tf.registerKernel({
-      kernelName,
-      backendName: activation.backendName,
-      kernelFunc: ({ attrs }) => perform(method, attrs as unknown as Attributes),
-    });
-  const attributes = { ...call, implementation: implementationOn(device) };
-  return tf.engine().runKernel<Tensor[]>(kernelName, { ...inputs } as never, attributes as unknown as NamedAttrMap);
+  const implementation = implementationOn(device);
+  const names: Partial<Record<keyof Kernels, string>> = {};
+  const register = (method: keyof Kernels): string => {
+    const kernelName = `Partwise${method[0].toUpperCase()}${method.slice(1)}`;
+    if (!tf.getKernel(kernelName, activation.backendName))
+      tf.registerKernel({
+        kernelName,
+        backendName: activation.backendName,
+        kernelFunc: ({ attrs }) => perform(method, attrs as unknown as Attributes),
+      });
+    return kernelName;
+  };
+  return (method, inputs, outputs, args) => {
+    names[method] ??= register(method);
+    return tf.engine().runKernel(names[method], inputs, { implementation, outputs, args } as unknown as NamedAttrMap);
+  };
 }

@@ -7,7 +7,7 @@ import { type Health, unlessFaulty, watch } from './health.js';
 import { cellsOn } from './operands.js';
 
 /** What one or more buffers hold. */
-interface Contents {
+export interface Contents {
   readonly tensor: Tensor;
   holders: number;
   /** How often it has been the left operand of a product. */
@@ -187,27 +187,31 @@ export class TensorMemory {
     old.transposed?.dispose();
   }
 
-  /** Gives each output one of the tensors that `work` returns, in its own shape, and frees all others that `work` made. */
+  /** Gives each output one of the tensors that `work` returns, in its own shape. `work` frees any others that it makes. */
   protected compute(outputs: readonly TensorBuffer[], work: () => Tensor[]): void {
     if (outputs.every((out) => sizeOf(out) === 0)) return;
+    this.guarded(() => {
+      const tensors = work();
+      for (let at = 0; at < tensors.length; at++) this.take(outputs[at], tensors[at]);
+    });
+  }
+
+  private take(out: TensorBuffer, made: Tensor): Contents {
     const { tf } = this.device;
-    const shaped = (tensor: Tensor, { rows, columns }: Buffer): Tensor =>
-      tensor.rank === 2 && tensor.shape[0] === rows ? tensor : tf.reshape(tensor, [rows, columns]);
-    const tensors = this.guarded(() => tf.tidy(() => work().map((tensor, at) => tf.keep(shaped(tensor, outputs[at])))));
-    for (const [at, tensor] of tensors.entries()) this.hold(outputs[at], { tensor, holders: 0, products: 0 });
+    const tensor = made.rank === 2 && made.shape[0] === out.rows ? made : tf.reshape(made, [out.rows, out.columns]);
+    if (tensor !== made) made.dispose();
+    const contents = { tensor: tf.keep(tensor), holders: 0, products: 0, transposed: undefined, fetched: undefined };
+    this.hold(out, contents);
+    return contents;
   }
 
   /** Within `compute`. */
-  protected tensorOf({ contents, rows, columns }: TensorBuffer): Tensor {
-    return contents?.tensor ?? this.device.tf.zeros([rows, columns]);
+  protected contentsOf(buffer: TensorBuffer): Contents {
+    return buffer.contents ?? this.take(buffer, this.device.tf.zeros([buffer.rows, buffer.columns]));
   }
 
-  /** Within `compute`. The transpose lasts as long as the contents, so that of the data is formed once. */
-  protected transposeOf(buffer: TensorBuffer): Tensor {
-    const [{ tf }, { contents }] = [this.device, buffer];
-    if (!contents) return tf.transpose(this.tensorOf(buffer));
-    contents.transposed ??= tf.keep(tf.transpose(contents.tensor));
-    return contents.transposed;
+  protected tensorOf(buffer: TensorBuffer): Tensor {
+    return this.contentsOf(buffer).tensor;
   }
 
   protected guarded<Result>(work: () => Result): Result {

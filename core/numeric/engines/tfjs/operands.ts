@@ -41,7 +41,7 @@ export interface Implementation<Own extends Buffer = Buffer> {
 }
 
 /** The fields of a kernel's arguments that hold no operand, and need not be searched. */
-const PLAIN = ['chain', 'scalars', 'attributes', 'only'];
+const PLAIN = new Set(['chain', 'scalars', 'attributes', 'only']);
 
 /** A kernel's arguments, with each operand that `replace` knows exchanged. */
 export function mapOperands(value: unknown, replace: (operand: object) => object | undefined): unknown {
@@ -50,7 +50,8 @@ export function mapOperands(value: unknown, replace: (operand: object) => object
   const replaced = replace(value);
   if (replaced) return replaced;
   const copy: Record<string, unknown> = { ...value };
-  for (const key in copy) if (!PLAIN.includes(key)) copy[key] = mapOperands(copy[key], replace);
+  for (const key in copy)
+    if (typeof copy[key] === 'object' && !PLAIN.has(key)) copy[key] = mapOperands(copy[key], replace);
   return copy;
 }
 
