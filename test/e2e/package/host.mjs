@@ -15,8 +15,18 @@ process.stderr.write('');
 const before = state();
 
 const { nmf } = await import('partwise');
-for (const backend of [undefined, 'cpu', 'float64']) {
+for (const backend of [undefined, 'cpu', 'float64', 'tfjs']) {
   const { objective, history } = await nmf({ rank: 3 }).fit(samples, { backend, maxIterations: 20 });
   assert.ok(objective < history[0].objective);
   assert.deepEqual(state(), before);
 }
+
+const { sumSquares, variable } = await import('partwise');
+const { toTfFunction } = await import('partwise/tfjs');
+const loss = toTfFunction(sumSquares(variable('W', ['n', 'k'])));
+assert.deepEqual(
+  tf
+    .grad((W) => loss({ W }))(tf.tensor2d([[1, 2]]))
+    .arraySync(),
+  [[2, 4]],
+);

@@ -20,7 +20,7 @@ function install(folder, specifier) {
 
 const peer = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8')).peerDependencies['@tensorflow/tfjs'];
 const quietFit = `import { nmf } from 'partwise';
-  for (const backend of [undefined, 'cpu', 'float64']) await nmf({ rank: 1 }).fit([[1, 2], [3, 4]], { backend });`;
+  for (const backend of [undefined, 'tfjs', 'cpu', 'float64']) await nmf({ rank: 1 }).fit([[1, 2], [3, 4]], { backend });`;
 const silence = { stdout: '', stderr: '' };
 const compiler = join(root, 'node_modules/typescript/bin/tsc');
 const node = (folder, ...args) => run(folder, process.execPath, ...args);

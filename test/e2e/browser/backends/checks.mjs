@@ -6,7 +6,7 @@ import { serveSuite } from './serve.mjs';
 
 /** Float32 has seven digits, and three iterations may cost two. */
 const TOLERANCE = 1e-5;
-const KERNEL_SUITES = '^(chains|dense|lines|sparse|the sweep)';
+export const KERNEL_SUITES = 'chains|dense|lines|sparse|the sweep';
 
 // These run in the page. The first two ask the browser and not Partwise, so that a broken backend is never skipped.
 export const isOffered = {
@@ -75,8 +75,10 @@ async function checkWithGpu(browser, url) {
       skip(backend, 'this Chromium has no software renderer for it');
       continue;
     }
-    if (backend === 'wasm' || backend === 'float64')
-      await checkPage('the kernel tests pass', backend, (page) => passingTests(page, { pattern: KERNEL_SUITES }));
+    if (backend !== 'cpu')
+      await checkPage('the kernel tests pass', backend, (page) =>
+        passingTests(page, { pattern: `^(${KERNEL_SUITES})` }),
+      );
     if (backend !== 'float64') await checkPage('fits agree with float64', backend, (page) => fitsAgree(page, backend));
     if (!isGpu) continue;
     const losing = async (page, complaints) => {

@@ -1,13 +1,12 @@
-// The suites of `npm test` on WebGL and WebGPU. A software renderer spends most of its time compiling shaders, so by default
-// only a share of them runs.
+// The suites that fit, on WebGL and WebGPU. A software renderer is slow, so by default only a share runs.
 import assert from 'node:assert/strict';
 import { check, skip } from '../report.mjs';
 import { inChromium, onPage, root, softwareGpu, whileServing } from '../support.mjs';
-import { isOffered, passingTests } from './checks.mjs';
+import { isOffered, KERNEL_SUITES, passingTests } from './checks.mjs';
 import { serveSuite } from './serve.mjs';
 
-const EVERY = process.env.GPU === 'all' ? 1 : 8;
-const share = { every: EVERY, from: Number(process.env.SEED ?? 1) % EVERY };
+const EVERY = process.env.GPU === 'all' ? 1 : 16;
+const share = { pattern: `^(?!${KERNEL_SUITES})`, every: EVERY, from: Number(process.env.SEED ?? 1) % EVERY };
 
 async function measuresOnPage(page) {
   for (const [label, value] of Object.entries({ Rows: '30', Columns: '20', Rank: '2', Iterations: '3' }))
@@ -37,7 +36,7 @@ export async function checkGpu(folder) {
         else skip(backend, 'this Chromium has no software renderer for it');
       }
       for (const backend of offered)
-        await check(`${backend}: kernels, reads, edge cases and reference cases`, () =>
+        await check(`${backend}: reads, edge cases and reference cases`, () =>
           onPage(browser, `${url}?backends=${backend}`, {}, (page) => passingTests(page, share)),
         );
       if (offered.length === 2)
