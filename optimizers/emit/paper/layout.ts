@@ -40,7 +40,7 @@ function measure(formula: string): { width: number; breaks: Break[] } {
     else if (token === '}') scales.shift();
     else if (previous === ' ' && scales.length === 1 && !/^([ _^)\]]|\\(r[Vv]ert|rangle|quad))$/.test(token)) {
       const isAfterOperator = /([=+-]|\\(le|gets|quad|odot|oslash|l[vV]ert|langle)) +$/.test(formula.slice(0, at));
-      const isAfterComma = formula[at - 2] === ',';
+      const isAfterComma = /[^\\], $/.test(formula.slice(0, at));
       const cost = RELATION.test(token)
         ? 0
         : /^[+-]$/.test(token) || isAfterComma

@@ -125,8 +125,11 @@ function byConvexity(block: BlockText, argument: RatioArgument): string {
   const kept = isSharp && block.onChange(addAll(varyingPart(argument.split.negative, anchor.variable)));
   const curvature = kept ? tex`\tfrac12 ${diagonal} - \tfrac12 \langle #\Delta, ${kept}\rangle` : diagonal;
   const auxiliary = page.display(tex`${G} = #f(${old}) + \langle #P - #N, #\Delta\rangle + ${curvature}`);
-  const lemma = page.display(tex`\sum_{#i} (#A #v)_{#i} #x_{#i}^2 / #v_{#i} - #x^\top #A #x
-    = \tfrac12 \sum_{#i, #j} #A_{#i #j} #v_{#i} #v_{#j} (#x_{#i} / #v_{#i} - #x_{#j} / #v_{#j})^2 \ge 0`);
+  const lemma = page.display(
+    tex`\sum_{#i} (#A #v)_{#i} #x_{#i}^2 / #v_{#i} - #x^\top #A #x
+    = \tfrac12 \sum_{#i, #j} #A_{#i #j} #v_{#i} #v_{#j} (#x_{#i} / #v_{#i} - #x_{#j} / #v_{#j})^2 \ge 0`,
+    '',
+  );
   return [
     tex`Let $#\Delta = ${V} - ${old}$ and $#K = #P \oslash ${old}$, and write $#x$ and $#v$ for the entries of $#\Delta$ and $${old}$ as columns.`,
     others &&

@@ -112,7 +112,7 @@ export class Typesetter {
   inline(node: Node): string {
     return `$${breakRows(
       this.#print([node], (_, own) => own),
-      LINE / 3,
+      LINE / 2,
     ).join(' \\allowbreak ')}$`;
   }
 
