@@ -8,7 +8,7 @@ import { breakRows, LINE, widthOf, withPlainDelimiters } from './layout.js';
 import { Symbols } from './symbols.js';
 
 /** In a formula that does not fit a line, a sum or an argument gets a name from this width on, or from less if it recurs. */
-const NAMED_FROM = { formula: 280, once: 150, recurring: 70 };
+const NAMED_FROM = { formula: 280, once: 125, recurring: 70 };
 
 /** What a template takes. `false` and `undefined` leave nothing. */
 export type Part = string | number | Node | false | undefined;
