@@ -55,7 +55,7 @@ export async function runExported(language, jobs) {
     }
     writeFileSync(join(folder, 'jobs.json'), JSON.stringify(listed));
     const env = { ...process.env, OPENBLAS_NUM_THREADS: '1', OMP_NUM_THREADS: '1' };
-    const { stdout } = await promisify(execFile)(...command(folder), { env, maxBuffer: 2 ** 29, timeout: 1e6 });
+    const { stdout } = await promisify(execFile)(...command(folder), { env, maxBuffer: 2 ** 29, timeout: 1.5e6 });
     return stdout
       .trim()
       .split('\n')

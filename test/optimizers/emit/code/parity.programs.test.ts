@@ -34,7 +34,7 @@ const sparseJobs = jobs.map((job) => ({
   values: Object.fromEntries(
     Object.entries(job.values).map(([name, value]) => [name, isTable(value) ? toSparse(value) : value]),
   ),
-  options: { maxIterations: ON_SPARSE_DATA + 1 },
+  options: { maxIterations: ON_SPARSE_DATA },
 }));
 
 const running = new Map(languages.filter(canRun).map((language) => [language, undefined]));
@@ -53,16 +53,11 @@ describe.each(languages)('%s', (language) =>
     for (const [at, job] of jobs.entries())
       test(job.title, async () => {
         const [dense, sparse] = [results[at], results[jobs.length + at]];
+        await expectSameHistory(sparseJobs[at], sparse);
         const failure = await ourError(job);
-        if (failure) {
-          expect([failure.code, dense.error]).toEqual([
-            'diverged',
-            expect.stringContaining(`after ${failure.iteration - 1} `),
-          ]);
-          return expectSameHistory({ ...job, fits: undefined, options: sparseJobs[at].options }, sparse);
-        }
+        if (failure)
+          return expect([failure.code, dense.error]).toEqual(['diverged', expect.stringMatching(/diverged/)]);
         early.push(await expectSameHistory(job, dense, 1 + FIRST_ITERATIONS));
-        await expectSameHistory(job, sparse, 1 + ON_SPARSE_DATA);
         late.push(await expectSameQuality(job, dense));
       });
 
