@@ -53,6 +53,10 @@ export const mapOperands = (node: Node, change: (operand: Node, position: number
 export const isLazy = (node: Node, position: number): boolean =>
   headOf(node) === 'lambda' || (position > 0 && ['and', 'or'].includes(headOf(node) ?? ''));
 
+/** The parts that are computed in any case. */
+export const eagerPartsOf = (roots: readonly Node[]): Node[] =>
+  descendants(roots, (node) => operandsOf(node).filter((_, at) => !isLazy(node, at)));
+
 /** The names that an expression reads. */
 export const readsOf: (node: Node) => readonly Node[] = memoized((node) => {
   const read = isName(node) ? [node] : [...new Set(node.args.flatMap(readsOf))];

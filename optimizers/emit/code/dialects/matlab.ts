@@ -11,6 +11,7 @@ const assigning = (targets: readonly string[]): string =>
 
 const READ_OPTIONS = `function [init, max_iterations, tolerance, seed] = read_options(given)
   options = struct('init', struct(), 'maxIterations', 1000, 'tolerance', 1e-6, 'seed', 0);
+  if isempty(given), given = struct(); end
   if ~isstruct(given), fail('The options must be a struct.'); end
   for name = fieldnames(given)'
     if ~isfield(options, name{1})
@@ -18,7 +19,8 @@ const READ_OPTIONS = `function [init, max_iterations, tolerance, seed] = read_op
     end
     if ~isempty(given.(name{1})), options.(name{1}) = given.(name{1}); end
   end
-  [init, max_iterations, tolerance, seed] = deal(options.init, options.maxIterations, options.tolerance, options.seed);
+  init = options.init;
+  [max_iterations, tolerance, seed] = deal(double(options.maxIterations), double(options.tolerance), double(options.seed));
 end`;
 
 export const matlab: Dialect = {

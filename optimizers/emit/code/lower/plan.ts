@@ -1,8 +1,8 @@
 import { computedBy, statementsIn, workOf } from '../../../../core/compiler/algorithm/traversal.js';
 import { untransposed } from '../../../../core/compiler/language/algebra/index.js';
-import { descendants, type Node } from '../../../../core/compiler/language/node.js';
+import type { Node } from '../../../../core/compiler/language/node.js';
 import type { Algorithm } from '../../../compile/algorithm.js';
-import { headOf, isLazy, operandsOf } from '../expression.js';
+import { eagerPartsOf, headOf } from '../expression.js';
 import type { Externals } from './externals.js';
 import { Storage } from './storage.js';
 import { Translation } from './translation.js';
@@ -24,7 +24,7 @@ export function planned(algorithm: Algorithm, externals: Externals, dense = slot
       return value;
     },
   );
-  const densified = descendants(values, (node) => operandsOf(node).filter((_, at) => !isLazy(node, at)))
+  const densified = eagerPartsOf(values)
     .flatMap((part) => (headOf(part) === 'dense' ? untransposed(part.args[0]) : []))
     .filter((matrix) => matrix.kind === 'data' && !storage.isHeldWhole(matrix));
   return densified.length > 0 ? planned(algorithm, externals, [...dense, ...densified]) : translation;

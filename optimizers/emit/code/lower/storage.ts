@@ -1,17 +1,31 @@
-// Exported code is written before any size is known. It is planned for nominal sizes: a dimension of the data is long, a rank
-// is short, and a large data matrix may be sparse.
+// Exported code is written before any size is known. It is planned for nominal sizes, and a large data matrix may be sparse.
+import { findApproximations } from '../../../../core/compiler/derive/approximations.js';
 import { transpose } from '../../../../core/compiler/language/algebra/index.js';
-import { type Dims, sameDims, sizeFrom, transposedDims } from '../../../../core/compiler/language/dimensions.js';
+import {
+  type Dims,
+  namesIn,
+  sameDims,
+  sizeFrom,
+  transposedDims,
+} from '../../../../core/compiler/language/dimensions.js';
 import { masksOf } from '../../../../core/compiler/language/missing.js';
 import { isLeaf, type Node } from '../../../../core/compiler/language/node.js';
 import { dimensionNames } from '../../../../core/compiler/language/problem.js';
 import { Layout } from '../../../../core/compiler/lower/layout.js';
 import type { Algorithm } from '../../../compile/algorithm.js';
 
-const [LONG, SHORT, DENSITY] = [4000, 10, 0.01];
+const [LONG, MEDIUM, SHORT, DENSITY] = [4000, 400, 10, 0.01];
 
 /** From this many cells on a matrix is worth avoiding. A factor has fewer. */
 export const LARGE = 10 * LONG * SHORT;
+
+/** A rank is short, and the data that is approximated is long. Other sides of data, such as a dictionary's atoms, lie between. */
+function nominalSizes({ problem: { leaves, roots }, ranks }: Algorithm): Map<string, number> {
+  const long = findApproximations(roots).flatMap(({ target }) => target.dims.flatMap(namesIn));
+  const sizeOf = (name: string): number =>
+    ranks.has(name) ? SHORT : long.length === 0 || long.includes(name) ? LONG : MEDIUM;
+  return new Map(dimensionNames([...leaves, ...roots]).map((name) => [name, sizeOf(name)]));
+}
 
 export class Storage {
   readonly layout: Layout;
@@ -21,10 +35,8 @@ export class Storage {
     private readonly algorithm: Algorithm,
     private readonly dense: readonly Node[],
   ) {
-    const { leaves, roots } = algorithm.problem;
-    const sizes = new Map(
-      dimensionNames([...leaves, ...roots]).map((name) => [name, algorithm.ranks.has(name) ? SHORT : LONG]),
-    );
+    const { leaves } = algorithm.problem;
+    const sizes = nominalSizes(algorithm);
     const sizeOf = (dimension: string): number => sizeFrom(sizes, dimension);
     const entriesOf = (name: string): number | undefined => {
       const leaf = leaves.find((other) => other.name === name) as Node;

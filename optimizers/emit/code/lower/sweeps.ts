@@ -8,7 +8,7 @@ import {
 } from '../../../../core/compiler/language/algebra/index.js';
 import { type Dims, productDimension, UNIT } from '../../../../core/compiler/language/dimensions.js';
 import { isScalar, isZero, type Node, type NodeOf } from '../../../../core/compiler/language/node.js';
-import { apply, cellwise, headOf, isConstant, partsOf, scalar, sizeOf } from '../expression.js';
+import { apply, cellwise, eagerPartsOf, headOf, isConstant, scalar, sizeOf } from '../expression.js';
 import { matrixOf, shapedAs } from './shapes.js';
 import type { Translation } from './translation.js';
 
@@ -28,13 +28,15 @@ function flopsOf(part: Node, { storage }: Translation): Node {
   }
   const isEntrywise = !isScalar(part) && ['+', '-', '^', 'multiply', 'divide', 'maximum'].includes(head ?? '');
   if (!isEntrywise) return constant(0);
-  const sampled = partsOf([part]).find((inner) => ['stored', 'cells_on', 'product_on'].includes(headOf(inner) ?? ''));
+  const sampled = eagerPartsOf([part]).find((inner) =>
+    ['stored', 'cells_on', 'product_on'].includes(headOf(inner) ?? ''),
+  );
   return sampled && storage.isLarge(part) ? workOf(sampled.args[0]) : cellsOf(part);
 }
 
 export function sweepCode(node: NodeOf<'sweep'>, translation: Translation): Node {
   const [start, gram, linear] = node.args.slice(0, 3).map((arg) => matrixOf(translation.whole(arg)));
-  const changing = partsOf([gram, linear]).filter((part) => !isConstant(part));
+  const changing = eagerPartsOf([gram, linear]).filter((part) => !isConstant(part));
   const flops = translation.cells(add(constant(0), ...changing.map((part) => flopsOf(part, translation))));
   const rest = [...node.args.slice(3).map(translation.cells), constant(node.lower), constant(node.upper)];
   const isPlain = rest.slice(0, 3).every(isZero) && node.upper === Infinity;

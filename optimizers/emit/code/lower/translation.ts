@@ -135,7 +135,9 @@ export class Translation {
   private chain(node: Node): Node {
     if (isScaling(node)) return productCode(node, this.cells);
     const { isLarge, isHeldWhole } = this.storage;
-    const isFormed = node.args.some((factor) => isLarge(factor) && isHeldWhole(factor) && isDense(factor));
+    const isFormed = node.args.some(
+      (factor) => factor.kind in cellRules && isLarge(factor) && isHeldWhole(factor) && isDense(factor),
+    );
     const distributed = this.asWritten && !isFormed ? this.distribution.distribute(node) : undefined;
     if (!distributed) return isScalar(node) ? this.chains.closed(node.args) : this.chains.open(node.args);
     const squared = node.dims.includes(UNIT) && node.args.find((factor) => isLarge(factor) && pairOf(factor));

@@ -121,7 +121,7 @@ const table = {
   'enough rows to count the sweeps': [[squares()], valuesOf(400, 150, 14)],
   'as many under KL': [[divergence()], valuesOf(300, 40, 16)],
   'as many sparse ones': [[squares()], { X: toSparse(thinned(randomRows(400, 300, 1), 0.95)), k: 14 }],
-  'enough rows to expand a norm': [[p.l21(residual(), 'rows')], valuesOf(120, 60, 4)],
+  'enough rows to expand a norm': [[p.l21(residual(), 'rows')], valuesOf(300, 60, 14)],
   'enough cells to even out the weights': [[squares(W, H, Y)], masked(260, 200, 15, 0.2)],
   'too many unknowns to factorize': [[sumSquares(X.minus(D.matmul(E))), sumSquares(E).times(5)], regression(12, 2001)],
   'too large an order for the spectral norm': [

@@ -199,6 +199,8 @@ values.ball = struct('project', @(V) V / max(1, norm(V, 'fro')));`,
         [planOf(p.l21(residual, 'rows'))],
         [planOf(p.sumSquares(Y.minus(W.matmul(H))), p.sumSquares(W), p.sumSquares(H))],
         [planOf(p.sumSquares(residual), p.smoothness(W, p.graph('A', 'n'))), { A }],
+        [planOf(p.sumSquares(X.minus(W.matmul(p.data('D', ['k', 'm']))))), { D: randomRows(2, n, 1) }],
+        [planOf(p.sumSquares(residual), p.sumSquares(W.minus(p.data('L', ['n', 'k'])))), { L: randomRows(n, 2, 1) }],
       ];
       // So loose a tolerance calls for the certificate at once.
       const options = { maxIterations: 3, tolerance: 1 };
