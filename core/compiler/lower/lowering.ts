@@ -104,7 +104,12 @@ export class Lowering {
     if (isScalar(node)) return this.cells(node);
     const own = this.layout.sparsityOf(node);
     const sparsity = reduction === 'total' || node.nonnegative ? own : undefined;
-    if (sparsity?.source.kind === 'transpose' || (!sparsity && this.layout.storesTransposed(node.dims)))
+    // R ⊙ Rᵀ can lie on the transposed pattern either way round.
+    const isTransposed = (of: Node): boolean => this.layout.sparsityOf(of)?.source.kind === 'transpose';
+    if (
+      (sparsity && isTransposed(node) && !isTransposed(transpose(node))) ||
+      (!sparsity && this.layout.storesTransposed(node.dims))
+    )
       return this.reduceAll(transpose(node), reduction);
     if (sparsity?.entries === 0) return this.program.number(0);
     const grid = sparsity ? this.layout.shapeOn(sparsity) : this.layout.shape(node.dims);

@@ -9,8 +9,9 @@ import {
   transposedDims,
 } from '../../../../core/compiler/language/dimensions.js';
 import { masksOf } from '../../../../core/compiler/language/missing.js';
-import { isLeaf, type Node } from '../../../../core/compiler/language/node.js';
+import { descendants, isLeaf, type Node } from '../../../../core/compiler/language/node.js';
 import { dimensionNames } from '../../../../core/compiler/language/problem.js';
+import { isScaling } from '../../../../core/compiler/lower/cells.js';
 import { Layout } from '../../../../core/compiler/lower/layout.js';
 import type { Algorithm } from '../../../compile/algorithm.js';
 
@@ -19,9 +20,11 @@ const [LONG, MEDIUM, SHORT, DENSITY] = [4000, 400, 10, 0.01];
 /** From this many cells on a matrix is worth avoiding. A factor has fewer. */
 export const LARGE = 10 * LONG * SHORT;
 
-/** A rank is short, and the data that is approximated is long. Other sides of data, such as a dictionary's atoms, lie between. */
+/** A rank is short, and data that a product approximates is long. Other sides of data, such as a dictionary's atoms, lie between. */
 function nominalSizes({ problem: { leaves, roots }, ranks }: Algorithm): Map<string, number> {
-  const long = findApproximations(roots).flatMap(({ target }) => target.dims.flatMap(namesIn));
+  const long = findApproximations(roots)
+    .filter(({ model }) => descendants([model]).some((part) => part.kind === 'matmul' && !isScaling(part)))
+    .flatMap(({ target }) => target.dims.flatMap(namesIn));
   const sizeOf = (name: string): number =>
     ranks.has(name) ? SHORT : long.length === 0 || long.includes(name) ? LONG : MEDIUM;
   return new Map(dimensionNames([...leaves, ...roots]).map((name) => [name, sizeOf(name)]));
