@@ -1,13 +1,24 @@
 import { isLeft, right } from 'fp-ts/lib/Either.js';
+import { findApproximations } from '../../../core/compiler/derive/approximations.js';
+import { degreeIn } from '../../../core/compiler/derive/monomials.js';
 import { valuesOf } from '../argument.js';
 import { hasEntropy, hasRootOfEntries, isSingularAtBoundary } from '../boundary.js';
 import { keptPositive } from '../multiplicative/update.js';
 import { project, scaledOntoSet } from '../projection.js';
 import { actsDirectly, isEntrywiseProx, proximalMap, separate } from '../proximal.js';
 import { subjectOf } from '../quadratic-block.js';
-import { extrapolate, isReweighted, type Solver, totalOf } from '../step.js';
+import { type Block, extrapolate, isReweighted, type Solver, totalOf } from '../step.js';
 import { fista } from './fista.js';
 import { KEPT, preconditioner } from './preconditioner.js';
+
+/** Is a loss a polynomial above degree 2 in a linear model, as for β = 3? Its curvature then differs as widely as the data. */
+const hasSteepLoss = ({ terms, variable }: Block): boolean =>
+  terms.some(({ node }) => {
+    const degree = degreeIn(node, variable);
+    return (
+      degree > 2 && degree < Infinity && findApproximations([node]).some(({ model }) => degreeIn(model, variable) === 1)
+    );
+  });
 
 /** Accelerated projected or proximal gradient steps, for a smooth part plus what has a proximal map. */
 export const gradient: Solver = (block) => {
@@ -28,7 +39,9 @@ export const gradient: Solver = (block) => {
       : hasEntropy(whole, variable) || hasRootOfEntries(whole, variable));
   const kept = isInterior ? KEPT[hasRootOfEntries(whole, variable) ? 'root' : 'singular'] : undefined;
   const scaling =
-    isInterior || block.preconditioned ? preconditioner(variable, nonsmooth, prox.right, kept) : undefined;
+    isInterior || block.preconditioned || (block.automatic && hasSteepLoss(block))
+      ? preconditioner(variable, nonsmooth, prox.right, kept)
+      : undefined;
   const ahead = extrapolate(variable);
   const norms = valuesOf(nonsmooth);
   const { body, ...facts } = fista(

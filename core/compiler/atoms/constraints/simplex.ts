@@ -1,5 +1,5 @@
 import { checkChoice } from '../../../base/checks.js';
-import { type Axis, defineConstraint } from '../../language/index.js';
+import { type Axis, type Constraint, defineConstraint } from '../../language/index.js';
 import { clip, projectLines } from './lines.js';
 
 /** clip(x − θ) for the θ that makes it sum to 1. The sum is piecewise linear, so a bracketed Newton search ends exactly. */
@@ -28,9 +28,12 @@ function projectOnSimplex(line: Float64Array, low: Float64Array, high: Float64Ar
 }
 
 /** Nonnegative cells that sum to 1 in each row, in each column, or over the whole matrix. */
-export const simplex = defineConstraint<[axis: Axis | 'all']>('simplex', (axis) => ({
-  sumsToOne: checkChoice<Axis | 'all'>('The axis of simplex', axis, ['rows', 'columns', 'all']),
-  bounds: [0, Infinity],
-  projectWithin: (point, limits) => projectLines(point, limits, axis, projectOnSimplex),
-  convex: true,
-}));
+export const simplex: (axis: 'all' | Axis) => Constraint = defineConstraint<[axis: Axis | 'all']>(
+  'simplex',
+  (axis) => ({
+    sumsToOne: checkChoice<Axis | 'all'>('The axis of simplex', axis, ['rows', 'columns', 'all']),
+    bounds: [0, Infinity],
+    projectWithin: (point, limits) => projectLines(point, limits, axis, projectOnSimplex),
+    convex: true,
+  }),
+);
