@@ -10,6 +10,7 @@ import type { Algorithm } from './algorithm.js';
 import { assemble } from './assemble.js';
 import { checkRequest, faultsOf, scaleWarnings } from './check.js';
 import { chooseSteps } from './choose.js';
+import { defaultOrder } from './default-order.js';
 import { type CompileOptions, readAcceleration, readOrder, readSolvers } from './options.js';
 import { ranksOf } from './ranks.js';
 import { mixMaxima, splitCouplings } from './split.js';
@@ -24,7 +25,7 @@ function stated(problem: Problem, options: CompileOptions, ranks: ReadonlySet<st
     ranks,
     terms: problem.terms.map(({ name, node }) => ({ name, node: stabilize(assume(node)) })),
     solvers: readSolvers(options, names),
-    order: readOrder(options, names, graphs),
+    order: readOrder(options, defaultOrder(problem), graphs),
     acceleration: readAcceleration(options),
   };
 }

@@ -38,7 +38,7 @@ export interface RepeatedBlocks {
 export interface CompileOptions {
   /** One method for all variables, or one for each by name. The default is `'auto'`. */
   readonly solver?: Method | BlockOptions | Readonly<Record<string, Method | BlockOptions>>;
-  /** The variables' names in the order of their updates; by default as they first appear. */
+  /** The variables' names in the order of their updates; by default as they first appear, with each bias after its factor. */
   readonly order?: readonly (string | RepeatedBlocks)[];
   /**
    * Whether blocks are extrapolated, under a safeguard that keeps the guarantees. `'auto'`, the default, does so except for

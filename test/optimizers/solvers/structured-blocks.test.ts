@@ -106,6 +106,13 @@ it('takes the same steps whether weights are given sparse or dense', async () =>
   expect((await plan.fit({ P: seen.P.toDense(), R, k }, options)).objective).toBeNear(sparse.objective, 1e-9);
 });
 
+it('updates each bias right after its factor, unless an order is given', () => {
+  const problem = p.minimize(p.formula('sumSquares(Y - W*H - b - d)', { ...scope, d: p.variable('d', ['1', 'm']) }));
+  const orderOf = (options) => p.compile(problem, options).blocks.map(({ variable }) => variable);
+  expect(orderOf()).toEqual(['W', 'b', 'H', 'd']);
+  expect(orderOf({ order: ['W', 'H', 'b', 'd'] })).toEqual(['W', 'H', 'b', 'd']);
+});
+
 describe('a Hessian with a long side', () => {
   const G = p.variable('G', ['k', 'n'], p.nonnegative());
   const plan = p.compile(p.minimize(p.sumSquares(X.minus(W.matmul(G).matmul(X)))));
