@@ -1,7 +1,7 @@
 // A diagonal estimate of the Hessian, from one further gradient. For a positive u, D = |∇²f u| / u majorizes a Hessian
 // that has no negative entry. With u = W it is the curvature ∇⁺ / W of a multiplicative step.
 
-import { over, plus, smallestOf, times } from '../../core/compiler/algorithm/arithmetic.js';
+import { largestOf, over, plus, smallestOf, times } from '../../core/compiler/algorithm/arithmetic.js';
 import { assign, type Statement } from '../../core/compiler/algorithm/statements.js';
 import {
   abs,
@@ -29,9 +29,9 @@ export function typicalSizes(matrix: Node): Node {
   const magnitudes = abs(matrix);
   const sum = total(magnitudes);
   const expected = times(over(rowSums(magnitudes), sum), columnSums(magnitudes));
-  // A matrix of zeros has no scale.
+  // A matrix of zeros has no scale. In one sum with the sizes, 1 − 1 would round small ones away.
   const isEmpty = subtract(constant(1), entrywise('sign', sum));
-  return add(magnitudes, expected, times(LEAST_SIZE, over(sum, cellCount(matrix.dims))), isEmpty);
+  return largestOf(add(magnitudes, expected, times(LEAST_SIZE, over(sum, cellCount(matrix.dims)))), isEmpty);
 }
 
 /** 0 in place of NaN and ∞, which mean that the difference has left the loss's domain. */
