@@ -90,5 +90,6 @@ export function chooseGramPart(block: Block, form: QuadraticBlock): GramPart | u
     .sort((a, b) => merit(b) - merit(a))[0];
 }
 
-export const termsIn = (part: GramPart | undefined): HessianTerm[] =>
-  part ? [...part.hessian, ...part.weighted.map(({ term }) => term)] : [];
+/** The Hessian terms that give no Gram matrix. */
+export const termsBeside = ({ hessian }: QuadraticBlock, part: GramPart | undefined): HessianTerm[] =>
+  hessian.filter((term) => !part?.hessian.includes(term) && !part?.weighted.some((own) => own.term === term));

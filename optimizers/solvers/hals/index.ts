@@ -32,7 +32,7 @@ import {
 } from '../quadratic-block.js';
 import { type RowProblems, type SweptSet, swept, sweptSetOf } from '../row-problems.js';
 import { type Block, extrapolate, repeated, type Solver, type Step, totalOf } from '../step.js';
-import { chooseGramPart, type GramPart, termsIn, withWeightsSplit } from './gram-part.js';
+import { chooseGramPart, type GramPart, termsBeside, withWeightsSplit } from './gram-part.js';
 import { diagonalPart, rowProblems } from './sweep.js';
 import { compactLinear, weightedSteps } from './weighted.js';
 
@@ -128,7 +128,7 @@ export const hals: Solver = (block) => {
   }
   if (form.hessian.length === 0)
     return left({ term: block.terms[0].name, rule: `it is linear in ${variable.name}, so it has no Gram form` });
-  const others = form.hessian.filter((term) => !termsIn(part).includes(term));
+  const others = termsBeside(form, part);
   const limits = block.automatic && part?.isMajorized ? limitsOf(block, part) : undefined;
   if (
     block.automatic &&

@@ -25,7 +25,7 @@ import type { HessianBound } from '../argument.js';
 import type { QuadraticBlock } from '../quadratic-block.js';
 import type { RowProblems } from '../row-problems.js';
 import type { Block } from '../step.js';
-import { type GramPart, termsIn } from './gram-part.js';
+import { type GramPart, termsBeside } from './gram-part.js';
 
 /** Sums of scalars, rows or columns stay in that shape. */
 const compactSum = (nodes: readonly Node[]): Node =>
@@ -42,7 +42,7 @@ export interface DiagonalPart {
 }
 
 export function diagonalPart({ variable }: Block, form: QuadraticBlock, part: GramPart | undefined): DiagonalPart {
-  const rest = form.hessian.filter((term) => !termsIn(part).includes(term));
+  const rest = termsBeside(form, part);
   const [cellwise, coupled] = [
     rest.filter((term) => term.cellwise?.nonnegative),
     rest.filter((term) => !term.cellwise?.nonnegative),
